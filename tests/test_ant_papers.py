@@ -19,19 +19,21 @@ from cvrp.kernels.problem import as_problem
 from cvrp.kernels.rng import new_rng
 
 
-def test_the_rank_based_update_is_equation_2():
-    solver, search = _Solver(as_problem(random_instance(1, 12)), AcoP(), new_rng(1)), Search(1, 2, None, None)
+@pytest.mark.parametrize(("evaporation", "kept_at_depot"), [("paper", 0.9), ("code", 1.0)])
+def test_the_rank_based_update_is_equation_2(evaporation, kept_at_depot):
+    solver = _Solver(as_problem(random_instance(1, 12)), AcoP(evaporation=evaporation), new_rng(1))
+    search = Search(1, 2, None, None)
     solver.advance(search, 1)
     colony = solver.colony
-    assert np.allclose(colony.arcs.pheromone, 1 / (0.1 * solver.cost))
-    expected = 0.9 * colony.arcs.pheromone
+    assert np.allclose(colony.pheromone, 1 / (0.1 * solver.cost))
+    expected = colony.pheromone * [kept_at_depot, *[0.9] * 12]
     solver.advance(search, 2)
     tours = [tour[:size] for tour, size in zip(colony.elite, colony.elite_size, strict=True)]
     for tour, weight, cost in zip(
         [*tours, solver.tour], [5, 4, 3, 2, 1, 6], [*colony.elite_cost, solver.cost], strict=True
     ):
         expected[tour[:-1], tour[1:]] += weight / cost
-    assert np.allclose(colony.arcs.pheromone, expected)
+    assert np.allclose(colony.pheromone, expected)
     assert list(colony.elite_cost) == sorted(colony.elite_cost)
 
 

@@ -1,4 +1,4 @@
-"""An ant's memory and its choice of the next customer.
+"""A single ant's memory and its choice of the next customer, for colonies that decide step by step.
 
 `draw_next` picks a customer with probability proportional to pheromone**alpha * visibility among
 those who fit. It is rejection sampling, so the distribution is exactly that of a full scan:
@@ -58,12 +58,12 @@ def new_ant(problem: Problem) -> Ant:
     return Ant(np.zeros(size), waiting, slot, np.zeros(size), by_demand, problem.demand[by_demand])
 
 
-def new_arcs(problem: Problem, beta: float, offset: float = 0.0) -> Arcs:
+def new_arcs(problem: Problem, beta: float) -> Arcs:
     stops = problem.customers + 1
     width = min(_HEAVY_ARCS, problem.customers)
     return Arcs(
         np.ones((stops, stops)),
-        visibility(problem, beta, offset),
+        visibility(problem, beta),
         np.tile(np.arange(1, width + 1, dtype=NODE), (stops, 1)),
         np.zeros((stops, width)),
         np.zeros((stops, stops)),
@@ -226,16 +226,3 @@ def heaviest_next(problem: Problem, arcs: Arcs, ant: Ant, spot: Spot) -> int:
         if weight > heaviest:
             chosen, heaviest = widen(customer), weight
     return chosen
-
-
-@kernel
-def construct(problem: Problem, arcs: Arcs, ant: Ant, tour: Array, rng: Array) -> int:
-    """Build a whole tour by the random proportional rule. Returns its size."""
-    spot = set_out(problem, ant)
-    size = 1
-    while spot.waiting:
-        tour[size] = stop = draw_next(problem, arcs, ant, spot, rng)
-        spot = go_to(problem, ant, spot, stop)
-        size += 1
-    tour[size] = 0
-    return size + 1

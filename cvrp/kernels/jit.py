@@ -26,6 +26,7 @@ from numpy.typing import NDArray
 Array = NDArray[Any]
 NODE = np.uint16  # unsigned, so that indexing by a node skips the test for a negative index
 widen: Callable[[Any], int] = cast(Any, np.int64)  # a stored node as a plain integer, inside kernels
+narrow: Callable[[Any], int] = cast(Any, NODE)  # the reverse, for the same saving on any small index
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 _OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}

@@ -6,7 +6,7 @@ All of them assume symmetric distances.
 import math
 
 from cvrp.kernels.fleet import Fleet, can_take, survey
-from cvrp.kernels.jit import Array, helper, kernel, widen
+from cvrp.kernels.jit import Array, helper, kernel, narrow, widen
 from cvrp.kernels.problem import Problem
 from cvrp.kernels.tours import move, reverse
 
@@ -108,21 +108,20 @@ def two_opt(problem: Problem, tour: Array, size: int, edge: Array) -> None:
 
 @helper
 def _two_opt_route(problem: Problem, stops: Array, edge: Array) -> None:
-    end = unsettled = len(stops) - 1  # no reversal that starts beyond `unsettled` can be useful
-    while unsettled:
-        horizon, unsettled = min(unsettled + 2, end - 1), 0
-        for first in range(1, horizon):
-            from_before, from_head = problem.distance[stops[first - 1]], problem.distance[stops[first]]
-            lowest, chosen = edge[first - 1] - problem.epsilon, 0
-            for last in range(first + 1, end):
-                added = from_before[stops[last]] + from_head[stops[last + 1]] - edge[last]
-                chosen = last if added < lowest else chosen
-                lowest = added if added < lowest else lowest
-            if chosen:
-                edge[first - 1], edge[chosen] = from_before[stops[chosen]], from_head[stops[chosen + 1]]
-                reverse(stops, first, chosen)
-                reverse(edge, first, chosen - 1)
-                unsettled = max(unsettled, chosen)
+    """Hold each edge against those before it. All pairs before `late` are settled."""
+    late = 2
+    while late < len(stops) - 1:
+        from_tail, from_after = problem.distance[stops[narrow(late)]], problem.distance[stops[narrow(late + 1)]]
+        bound = edge[narrow(late)] - problem.epsilon
+        for early in range(late - 1):
+            before, head = stops[early], stops[early + 1]
+            if from_tail[before] + from_after[head] - edge[early] < bound:
+                edge[early], edge[late] = from_tail[before], from_after[head]
+                reverse(stops, early + 1, late)
+                reverse(edge, early + 1, late - 1)
+                late = early - 1
+                break
+        late += 1
 
 
 @kernel

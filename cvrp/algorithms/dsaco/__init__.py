@@ -5,21 +5,21 @@ from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 
+from cvrp.algorithms.dsaco.annealing import new_tabu_list
 from cvrp.algorithms.dsaco.colony import STATE, Colony, iterate
 from cvrp.algorithms.dsaco.settings import AcoP, Dsaco
 from cvrp.algorithms.search import UNLIMITED, Search
-from cvrp.kernels.ants import new_ant, new_arcs
 from cvrp.kernels.clock import ITERATION, LIMIT
 from cvrp.kernels.fleet import new_fleet
 from cvrp.kernels.jit import NODE, Array
 from cvrp.kernels.problem import Problem, as_problem, nearest_customers, polar_angles, subproblem
 from cvrp.kernels.rng import new_rng
+from cvrp.kernels.squad import new_squad
 from cvrp.kernels.tours import empty_tours, length, to_routes, to_tour
 from cvrp.model.feasibility import Routes
 from cvrp.model.instance import Instance
 
 _VISIBILITY_OFFSET = 0.1  # from the authors' program
-_TABU_SIZE = 3
 
 
 class _Solver:
@@ -29,18 +29,17 @@ class _Solver:
         customers = problem.customers
         self.problem, self.rng = problem, rng
         self.rules = settings.rules(customers + 1, is_subproblem)
-        tour, best = empty_tours(2, customers)
         self.colony = Colony(
-            arcs=new_arcs(problem, settings.beta, _VISIBILITY_OFFSET),
-            ant=new_ant(problem),
+            pheromone=np.ones_like(problem.distance),
+            squad=new_squad(problem, settings.beta, _VISIBILITY_OFFSET),
             fleet=new_fleet(problem),
             nearest=nearest_customers(problem.distance, customers if self.rules.swaps else 0),
-            tour=tour,
+            scratch=np.zeros(customers + 1),
             elite=empty_tours(settings.elite - 1, customers),
             elite_size=np.zeros(settings.elite - 1, np.int64),
             elite_cost=np.zeros(settings.elite - 1),
-            best=best,
-            tabu=np.zeros(_TABU_SIZE),
+            best=empty_tours(1, customers)[0],
+            tabu=new_tabu_list(),
             state=np.zeros(1, STATE),
         )
         self.state = self.colony.state[0]
@@ -113,6 +112,6 @@ def _solve_subproblems(instance: Instance, master: _Solver, parts: int, settings
         master.state[counter] += sum(solver.state[counter] for _, solver in solved)
     if math.fsum(solver.cost for _, solver in solved) < master.cost - master.problem.epsilon:
         for nodes, solver in solved:
-            gain = settings.reinforcement * solver.colony.arcs.pheromone * (solver.cost / master.cost)
-            master.colony.arcs.pheromone[np.ix_(nodes, nodes)] += gain  # eq. (5)
+            gain = settings.reinforcement * solver.colony.pheromone * (solver.cost / master.cost)
+            master.colony.pheromone[np.ix_(nodes, nodes)] += gain  # eq. (5)
         master.adopt(to_tour(route for nodes, solver in solved for route in to_routes(nodes[solver.tour])))

@@ -1,19 +1,21 @@
-"""The paper's Algorithm 2: annealing from the best solution, with three moves and a tabu list."""
+"""The paper's Algorithm 2: annealing from the best solution, with a tabu list."""
 
 import math
 from typing import NamedTuple
 
-from cvrp.kernels import moves
+import numpy as np
+
+from cvrp.algorithms.dsaco import proposals
 from cvrp.kernels.clock import halted
 from cvrp.kernels.fleet import Fleet, read_tour, write_tour
-from cvrp.kernels.jit import Array, helper, kernel, widen
+from cvrp.kernels.jit import Array, helper, kernel
 from cvrp.kernels.pheromone import deposit
 from cvrp.kernels.problem import Problem
-from cvrp.kernels.rng import below, two_below, uniform
+from cvrp.kernels.rng import uniform
 from cvrp.kernels.tours import tour_cost
 
-_SWAP, _INSERTION, _INVERSION = range(3)
 _ATTEMPTS_PER_MOVE = 50  # ends an epoch on an instance where hardly any move is feasible
+_TABU_SIZE = 3
 
 
 class Schedule(NamedTuple):
@@ -22,56 +24,35 @@ class Schedule(NamedTuple):
     cooling: float  # lambda
     epoch: int  # Z
     as_in_code: bool  # count feasible moves only, and forbid undoing a move rather than revisiting
+    by_route: bool  # how moves are drawn
     reward: float  # the weight of the deposit on each new best solution
 
 
-@helper
-def _propose(problem: Problem, fleet: Fleet, routes: int, rng: Array) -> tuple[float, int, int, int, int]:
-    """A random move: its change in cost, its kind and its arguments."""
-    customers, kind = len(problem.demand) - 1, below(rng, 3)
-    if kind == _INSERTION:
-        customer, place = 1 + below(rng, customers), 1 + below(rng, customers + routes)
-        route, gap = place - customers - 1, 0  # the head of a route, or else behind a customer
-        if place <= customers:
-            route, gap = widen(fleet.route_of[place]), fleet.position_of[place]
-        return moves.insertion_change(problem, fleet, customer, route, gap), kind, customer, route, gap
-    if kind == _SWAP and customers > 1:
-        first, second = two_below(rng, customers)
-        return moves.swap_change(problem, fleet, first + 1, second + 1), kind, first + 1, second + 1, 0
-    route = below(rng, routes)
-    if fleet.size[route] < 2:
-        return math.inf, _INVERSION, 0, 0, 0
-    first, last = two_below(rng, fleet.size[route])
-    change = moves.inversion_change(problem, fleet, route, first + 1, last + 1)
-    return change, _INVERSION, route, first + 1, last + 1
+def new_tabu_list() -> Array:
+    """Costs tell solutions apart in constant time. Each is forbidden `until` so many moves are counted."""
+    return np.zeros(_TABU_SIZE, [("cost", "f8"), ("until", "f8")])
 
 
 @helper
-def _apply(problem: Problem, fleet: Fleet, kind: int, a: int, b: int, c: int) -> None:
-    if kind == _SWAP:
-        moves.swap(problem, fleet, a, b)
-    elif kind == _INSERTION:
-        moves.insert(problem, fleet, a, b, c)
-    else:
-        moves.invert(problem, fleet, a, b, c)
-
-
-@helper
-def _accepts(change: float, temperature: float, rng: Array) -> bool:
-    """Eq. (4). The start of exp's series rejects most moves without calling it."""
-    if change < 0:
-        return True
-    x, draw = change / temperature, uniform(rng)
-    return draw * (1 + x * (1 + x * (0.5 + x * 0.16))) < 1 and draw < math.exp(-x)
-
-
-@helper
-def _is_tabu(tabu: Array, cost: float, epsilon: float) -> bool:
-    """The list holds costs, which tell solutions apart in constant time."""
+def _is_tabu(tabu: Array, cost: float, counted: int, epsilon: float) -> bool:
     listed = False
-    for index in range(len(tabu)):
-        listed |= abs(tabu[index] - cost) < epsilon
+    for index in range(_TABU_SIZE):
+        listed |= (abs(tabu[index].cost - cost) < epsilon) & (counted <= tabu[index].until)
     return listed
+
+
+@helper
+def _forbid(tabu: Array, cost: float, until: float) -> None:
+    for index in range(_TABU_SIZE - 1, 0, -1):
+        tabu[index].cost, tabu[index].until = tabu[index - 1].cost, tabu[index - 1].until
+    tabu[0].cost, tabu[0].until = cost, until
+
+
+@helper
+def _accepts(x: float, rng: Array) -> bool:
+    """Eq. (4), for x = change / T. The start of exp's series rejects most moves without calling it."""
+    draw = uniform(rng)
+    return draw * (1 + x * (1 + x * (0.5 + x * 0.16))) < 1 and (x < 0 or draw < math.exp(-x))
 
 
 @kernel
@@ -88,32 +69,35 @@ def anneal(
 ) -> tuple[int, int]:
     """Improve the tour `best` in place. Returns its new size and the number of moves tried."""
     routes = read_tour(problem, fleet, best, size)
+    by_route = schedule.by_route and routes < len(problem.demand) - 1
     cost = best_cost = tour_cost(problem.distance, best, size)
-    for index in range(len(tabu)):
-        tabu[index] = -1.0
-    temperature, tried, oldest = schedule.start, 0, 0
+    for index in range(_TABU_SIZE):
+        tabu[index].until = -1.0
+    temperature, tried, counted = schedule.start, 0, 0
     while temperature > schedule.end and not halted(clock):
-        counted = 0
-        for _ in range(_ATTEMPTS_PER_MOVE * schedule.epoch):
-            if counted == schedule.epoch:
-                break
+        last_counted, last_tried = counted + schedule.epoch, tried + _ATTEMPTS_PER_MOVE * schedule.epoch
+        coldness = 1 / temperature
+        while counted < last_counted and tried < last_tried:
             tried += 1
-            change, kind, a, b, c = _propose(problem, fleet, routes, rng)
-            if change == math.inf:
-                counted += not schedule.as_in_code
+            if by_route:
+                move = proposals.by_route(problem, fleet, routes, rng)
+            else:
+                move = proposals.by_customer(problem, fleet, routes, rng)
+            if not schedule.as_in_code and move.change < math.inf:
+                if _is_tabu(tabu, cost + move.change, counted, problem.epsilon):
+                    continue
+                _forbid(tabu, cost + move.change, math.inf)
+            counted += (move.change < math.inf) | (not schedule.as_in_code)
+            if not _accepts(move.change * coldness, rng):
                 continue
-            forbidden = _is_tabu(tabu, cost + change, problem.epsilon)
-            if forbidden and not schedule.as_in_code:
-                continue
-            counted += 1
-            accepted = not forbidden and _accepts(change, temperature, rng)
-            tabu[oldest] = (cost if accepted else -1.0) if schedule.as_in_code else cost + change
-            oldest = oldest + 1 if oldest + 1 < len(tabu) else 0
-            if accepted:
-                _apply(problem, fleet, kind, a, b, c)
-                cost += change
-                if cost < best_cost - problem.epsilon:
-                    best_cost, size = cost, write_tour(fleet, routes, best)
-                    deposit(pheromone, best, size, schedule.reward / max(cost, problem.epsilon))
+            if schedule.as_in_code:
+                if _is_tabu(tabu, cost + move.change, counted, problem.epsilon):
+                    continue
+                _forbid(tabu, cost, counted + _TABU_SIZE)
+            proposals.apply(problem, fleet, move)
+            cost += move.change
+            if cost < best_cost - problem.epsilon:
+                best_cost, size = cost, write_tour(fleet, routes, best)
+                deposit(pheromone, best, size, schedule.reward / max(cost, problem.epsilon))
         temperature *= schedule.cooling
     return size, tried

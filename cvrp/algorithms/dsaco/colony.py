@@ -6,13 +6,13 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrp.algorithms.dsaco.annealing import Schedule, anneal
-from cvrp.kernels.ants import Ant, Arcs, construct, weigh
 from cvrp.kernels.clock import halted
 from cvrp.kernels.fleet import Fleet, read_tour, write_tour
-from cvrp.kernels.jit import Array, helper, kernel
+from cvrp.kernels.jit import Array, helper, kernel, widen
 from cvrp.kernels.moves import swap_descent, two_opt
 from cvrp.kernels.pheromone import FAINTEST, blend_with_mean, deposit, evaporate, fill
 from cvrp.kernels.problem import Problem
+from cvrp.kernels.squad import SQUAD, Squad, construct, weigh
 from cvrp.kernels.tours import copy, tour_cost
 
 _SWAPS_PER_STEP = 10  # considering this many takes about as long as an ant's step
@@ -37,6 +37,7 @@ class Rules(NamedTuple):
     alpha: float
     rho: float
     swaps: bool
+    lasting_returns: bool  # trails into the depot never fade: no ant reads them, but they raise the mean of eq. (3)
     perturb_after: int  # K_t
     perturb_on_repeats: bool  # count repeats of the iteration's best cost, and skip the deposit
     mean_share: float  # the weight of the mean in eq. (3)
@@ -45,11 +46,11 @@ class Rules(NamedTuple):
 
 
 class Colony(NamedTuple):
-    arcs: Arcs
-    ant: Ant
+    pheromone: Array
+    squad: Squad
     fleet: Fleet
     nearest: Array
-    tour: Array
+    scratch: Array  # a number per stop
     elite: Array  # the n_e - 1 best tours of this iteration, best first
     elite_size: Array
     elite_cost: Array
@@ -78,25 +79,32 @@ def iterate(problem: Problem, colony: Colony, rules: Rules, rng: Array, clock: A
 @helper
 def _send_ants(problem: Problem, colony: Colony, rules: Rules, rng: Array, clock: Array) -> None:
     """Steps 1 and 2, keeping the elite."""
-    tour = colony.tour
-    weigh(colony.arcs, rules.alpha)
+    weigh(colony.squad, colony.pheromone, rules.alpha)
     for rank in range(len(colony.elite)):
         colony.elite_cost[rank], colony.elite_size[rank] = math.inf, 0
-    for _ in range(max(rules.ants, 1)):
-        size = construct(problem, colony.arcs, colony.ant, tour, rng)  # eq. (1)
-        if rules.swaps:
-            routes = read_tour(problem, colony.fleet, tour, size)
-            colony.state[0].moves += swap_descent(problem, colony.fleet, colony.nearest) // _SWAPS_PER_STEP
-            write_tour(colony.fleet, routes, tour)
-        two_opt(problem, tour, size, colony.ant.running_total)
-        _rank(colony, size, tour_cost(problem.distance, tour, size))
-        colony.state[0].ant_steps += len(problem.demand) - 1
-        if halted(clock):
-            break
+    for waiting in range(max(rules.ants, 1), 0, -SQUAD):
+        ants = min(waiting, SQUAD)
+        construct(problem, colony.squad, ants, rng)  # eq. (1)
+        colony.state[0].ant_steps += ants * (len(problem.demand) - 1)
+        for ant in range(ants):
+            tour, size = colony.squad.tours[ant], widen(colony.squad.walkers[ant].size)
+            _polish(problem, colony, rules, tour, size)
+            _rank(colony, tour, size, tour_cost(problem.distance, tour, size))
+            if halted(clock):
+                return
 
 
 @helper
-def _rank(colony: Colony, size: int, cost: float) -> None:
+def _polish(problem: Problem, colony: Colony, rules: Rules, tour: Array, size: int) -> None:
+    if rules.swaps:
+        routes = read_tour(problem, colony.fleet, tour, size)
+        colony.state[0].moves += swap_descent(problem, colony.fleet, colony.nearest) // _SWAPS_PER_STEP
+        write_tour(colony.fleet, routes, tour)
+    two_opt(problem, tour, size, colony.scratch)
+
+
+@helper
+def _rank(colony: Colony, tour: Array, size: int, cost: float) -> None:
     rank = len(colony.elite) - 1
     if cost >= colony.elite_cost[rank]:
         return
@@ -105,7 +113,7 @@ def _rank(colony: Colony, size: int, cost: float) -> None:
         colony.elite_size[rank] = colony.elite_size[rank - 1]
         colony.elite_cost[rank] = colony.elite_cost[rank - 1]
         rank -= 1
-    copy(colony.tour, colony.elite[rank], size)
+    copy(tour, colony.elite[rank], size)
     colony.elite_size[rank], colony.elite_cost[rank] = size, cost
 
 
@@ -126,13 +134,13 @@ def _keep_best(problem: Problem, colony: Colony, rules: Rules) -> None:
 @helper
 def _update_pheromone(problem: Problem, colony: Colony, rules: Rules) -> None:
     """Steps 3 and 4."""
-    state, pheromone, elite_ants = colony.state[0], colony.arcs.pheromone, len(colony.elite) + 1
+    state, pheromone, elite_ants = colony.state[0], colony.pheromone, len(colony.elite) + 1
     best_cost = max(state.best_cost, problem.epsilon)
     if state.iterations == 0:  # the first ants only set the scale of the trails
         fill(pheromone, 1 / (rules.rho * best_cost))
         return
     perturb = state.unchanged >= rules.perturb_after
-    evaporate(pheromone, 1 - rules.rho, FAINTEST)  # eq. (2), with the next lines
+    _evaporate(colony, rules)  # eq. (2), with the next lines
     if not (perturb and rules.perturb_on_repeats):
         for rank in range(1, elite_ants):
             amount = (elite_ants - rank) / max(colony.elite_cost[rank - 1], problem.epsilon)
@@ -144,9 +152,18 @@ def _update_pheromone(problem: Problem, colony: Colony, rules: Rules) -> None:
 
 
 @helper
+def _evaporate(colony: Colony, rules: Rules) -> None:
+    returns = colony.pheromone[:, 0]
+    copy(returns, colony.scratch, len(returns))
+    evaporate(colony.pheromone, 1 - rules.rho, FAINTEST)
+    if rules.lasting_returns:
+        copy(colony.scratch, returns, len(returns))
+
+
+@helper
 def _anneal(problem: Problem, colony: Colony, rules: Rules, rng: Array, clock: Array) -> None:
     """Step 5."""
-    state, best, trails = colony.state[0], colony.best, colony.arcs.pheromone
+    state, best, trails = colony.state[0], colony.best, colony.pheromone
     size, tried = anneal(problem, colony.fleet, best, state.best_size, rules.schedule, colony.tabu, trails, rng, clock)
     cost = tour_cost(problem.distance, best, size)
     if cost < state.best_cost - problem.epsilon and not rules.perturb_on_repeats:

@@ -27,6 +27,7 @@ class AcoP(Parameters):
     perturbation: str | None = _follows_reading("When trails are perturbed")
     weighting: str | None = _follows_reading("What `delta` weighs")
     local_search: str | None = _follows_reading("Whether swaps precede 2-opt")
+    evaporation: str | None = _follows_reading("Whether trails into the depot fade")
     effort: int | None = setting(None, "Also stop after as many steps as this many ACO-P iterations take", 1, 1e9)
     target: float | None = setting(None, "Also stop at this cost")
 
@@ -39,11 +40,12 @@ class AcoP(Parameters):
             alpha=self.alpha,
             rho=self.rho,
             swaps=not self.is_code(self.local_search),
+            lasting_returns=self.is_code(self.evaporation),
             perturb_after=5 if self.is_code(self.perturbation) else nodes,
             perturb_on_repeats=self.is_code(self.perturbation),
             mean_share=1 - self.delta if self.is_code(self.weighting) else self.delta,
             anneal_after=-1,
-            schedule=Schedule(0.0, 0.0, 0.0, 0, False, 0.0),
+            schedule=Schedule(0.0, 0.0, 0.0, 0, False, False, 0.0),
         )
 
 
@@ -53,11 +55,19 @@ class Saco(AcoP):
     cooling: float = setting(0.97, "Cooling factor", 0.01, 0.9999)
     trigger: str | None = _follows_reading("When annealing starts")
     annealing: str | None = _follows_reading("How annealing counts moves and what is tabu")
+    moves: str | None = _follows_reading("Whether annealing draws customers, or routes first")
 
     def rules(self, nodes: int, is_subproblem: bool) -> Rules:
         after = (30 if is_subproblem else nodes) if self.is_code(self.trigger) else 5
-        epoch, reward = max(4 * nodes, 250), 2.0 * self.elite
-        schedule = Schedule(self.t0, self.t0 / 50, self.cooling, epoch, self.is_code(self.annealing), reward)
+        schedule = Schedule(
+            start=self.t0,
+            end=self.t0 / 50,
+            cooling=self.cooling,
+            epoch=max(4 * nodes, 250),
+            as_in_code=self.is_code(self.annealing),
+            by_route=self.is_code(self.moves),
+            reward=2.0 * self.elite,
+        )
         return super().rules(nodes, is_subproblem)._replace(anneal_after=after, schedule=schedule)
 
 
