@@ -2,11 +2,12 @@ import json
 import shutil
 from dataclasses import replace
 
+import nbformat
 import pytest
-from helpers import call
+from helpers import ROOT, call
 
 from cvrp.formats import catalogue
-from cvrp.study import audit, project, subjects
+from cvrp.study import audit, chapters, project, subjects
 from cvrp.study.records import Record
 
 pytestmark = pytest.mark.benchmarks
@@ -91,6 +92,26 @@ def test_without_the_files_it_does_not_pass(audited, monkeypatch):
     monkeypatch.setattr(subjects, "_read_once", unavailable)
     status, output = audited()
     assert status == 1 and "could not check" in output
+
+
+@pytest.mark.parametrize(
+    ("revisions", "cost", "status", "said"),
+    [
+        ({}, b'"cost":', 0, "made with another revision of dsaco, saco, aco-p"),
+        ({}, b'"cost":1', 1, "it was altered"),
+        ({"revisions": chapters.define("dsaco").revisions}, b'"cost":', 1, "dsaco.jsonl lacks"),
+    ],
+    ids=["genuine", "altered", "claiming today's revision"],
+)
+def test_a_users_runs_of_an_earlier_revision_are_still_checked(capsys, tmp_path, revisions, cost, status, said):
+    (tmp_path / "runs").mkdir()
+    stored = (ROOT / "tests" / "data" / "dsaco-revision-1.jsonl").read_bytes()
+    (tmp_path / "runs" / "dsaco.jsonl").write_bytes(stored.replace(b'"cost":', cost))
+    given = {"instances": ["sample"], "runs": 1, "effort": 5, "timed_seconds": None, "store": "runs"}
+    page = nbformat.v4.new_notebook(metadata={"cvrp": {"parameters": given} | revisions})
+    nbformat.write(page, tmp_path / "dsaco.ipynb")
+    ended, output, messages = call(capsys, "audit", "--runs", tmp_path, "--replay", "all")
+    assert ended == status and said in output and "3 runs re-checked" in messages
 
 
 def test_a_sample_takes_every_algorithm_in_turn():

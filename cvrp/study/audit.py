@@ -42,6 +42,7 @@ class _Page:
     store: Path
     leans_on_book: bool  # a user's page may use the book's runs as well as its own
     is_users: bool
+    revised: tuple[str, ...] = ()  # algorithms that have changed since a user made this page
 
 
 def audit(scope: Scope, replays: int | None, workers: int | None = None, scheduler: str | None = None) -> list[str]:
@@ -77,7 +78,9 @@ def _pages(scope: Scope) -> list[_Page]:
         if (path := next(filter(Path.is_file, beside), None)) and "cvrp" in (metadata := notebooks.read(path).metadata):
             given = dict(metadata["cvrp"]["parameters"])
             folder = path.parent / "runs" if Path(given["store"]).name == "runs" else Path(given["store"])
-            pages.append(_Page(chapters.define(name, given), path, folder, not given.get("fresh"), True))
+            experiment, made_with = chapters.define(name, given), metadata["cvrp"].get("revisions", {})
+            revised = tuple(method for method, now in experiment.revisions.items() if made_with.get(method, 1) != now)
+            pages.append(_Page(experiment, path, folder, not given.get("fresh"), True, revised))
     store = store / "runs" if (store / "runs").is_dir() else store
     return pages or [_Page(chapters.define(name), notebooks.path_of(name), store, False, False) for name in names]
 
@@ -98,11 +101,17 @@ def _audit_page(page: _Page) -> list[str]:
         elif record.run.key not in planned and not page.is_users:  # users keep runs of earlier experiments
             faults.append(f"{record}: this run is not in the chapter's protocol")
         seen.add(record.run.key)
-    for item in {item.run.key: item for item in missing}.values():
-        if not page.is_users or experiment.can_run(item):
-            faults.append(f"{experiment.name}.jsonl lacks {item.run} ({item.label})")
-    if not faults:
-        faults += _differences(experiment.name, page.notebook, {"study": experiment})
+    if page.revised:
+        print(
+            f"{page.notebook} was made with another revision of {', '.join(page.revised)}. Its stored runs are "
+            "re-checked, but the page is not, and runs of that revision are not replayed. Reproduce it to renew it."
+        )
+    else:
+        for item in {item.run.key: item for item in missing}.values():
+            if not page.is_users or experiment.can_run(item):
+                faults.append(f"{experiment.name}.jsonl lacks {item.run} ({item.label})")
+        if not faults:
+            faults += _differences(experiment.name, page.notebook, {"study": experiment})
     print(f"{experiment.name}: {len(seen):,} runs re-checked, {len(faults)} fault(s)", file=sys.stderr)
     return faults
 

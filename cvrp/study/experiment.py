@@ -112,6 +112,10 @@ class Experiment:
                 seconds=variant.seconds(subject) if variant.seconds else None,
             )
 
+    @property
+    def revisions(self) -> dict[str, int]:
+        return {run.algorithm: run.revision for _, _, run in self.plan}
+
     def collect(self, *folders: Path) -> list[Planned]:
         """Take the planned runs from the stores in `folders`, earlier ones first. Returns those not there."""
         for folder in folders:

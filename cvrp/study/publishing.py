@@ -86,7 +86,7 @@ def reproduce(name: str, given: Mapping[str, Any], out: Path) -> Path:
     notebook = notebooks.execute(name, given)
     # An audit of this folder holds the runs against these parameters, from whatever folder it is started.
     sources = [str(Path(source).resolve()) if Path(source).is_file() else source for source in experiment.instances]
-    notebook.metadata["cvrp"] = {"parameters": given | {"instances": sources}}
+    notebook.metadata["cvrp"] = {"parameters": given | {"instances": sources}, "revisions": experiment.revisions}
     for cell in notebook.cells:
         if notebooks.tagged(cell, "injected-parameters"):
             cell.metadata["tags"].append("hide-cell")
