@@ -29,6 +29,16 @@ def test_every_cell_works_on_an_instance_that_no_paper_ran(name, tmp_path):
     assert all(picture._repr_png_() for picture in shown if hasattr(picture, "_repr_png_"))
 
 
+@pytest.mark.parametrize(
+    ("given", "efforts"),
+    [({"steps": 1_000_000}, {"CMT1": 392, "CMT5": 25}), ({"effort": 70}, {"CMT1": 70, "CMT5": 70})],
+)
+def test_the_dsaco_budget_is_in_steps_unless_effort_is_given(given, efforts):
+    plan = chapters.define("dsaco", {"instances": list(efforts)} | given).plan
+    for label in ("ACO-P", "SACO", "DSACO", "annealing alone", "no pheromone"):
+        assert {run.instance: run.parameters["effort"] for name, _, run in plan if name == label} == efforts
+
+
 @pytest.mark.benchmarks
 def test_reproduce_gives_a_true_page_that_audits(capsys, tmp_path):
     status, output, _ = call(

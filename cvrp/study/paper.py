@@ -149,15 +149,22 @@ class Paper(Experiment):
         instances = ", ".join(names) if len(names) <= 6 else f"{len(names)} instances"
         return self.table(f"{caption} Pilot seeds, on {instances}.", frame)
 
-    def _ablations(self) -> pd.DataFrame:
-        baseline = self.ablation_baseline
-        frame = self.overview([baseline, *self.ablations])
-        tests = [self.beats(baseline, label) for label in self.ablations]
+    def tested_against_first(self, frame: pd.DataFrame, question: str, answers: dict[str, str]) -> pd.DataFrame:
+        """An overview, with a test of whether its first variant beats each of the others."""
+        baseline, *others = frame.index
+        tests = [self.beats(baseline, label) for label in others]
         adjusted = claims.holm([test.p for test in tests])
-        frame["r"] = [None, *(test.effect for test in tests)]
-        frame["p"] = ["", *map(claims.format_p, adjusted)]
-        frame["part matters"] = ["", *(_IDEA[test.verdict(p)] for test, p in zip(tests, adjusted, strict=True))]
-        return frame
+        columns = {
+            "r": [None, *(test.effect for test in tests)],
+            "p": ["", *map(claims.format_p, adjusted)],
+            question: ["", *(answers[test.verdict(p)] for test, p in zip(tests, adjusted, strict=True))],
+        }
+        return frame.assign(**columns)
+
+    def _ablations(self) -> pd.DataFrame:
+        return self.tested_against_first(
+            self.overview([self.ablation_baseline, *self.ablations]), "part matters", _IDEA
+        )
 
     def ablation_table(self) -> Table:
         caption = "The method with one part changed. Means are over the seeds that all rows share; "
