@@ -30,14 +30,17 @@ print(f"{sys.argv[1]}, 5,000: {first}, {result.seconds:.2f}, {result.iterations:
 
 
 def colonies() -> None:
-    for name, iterations in (("CMT1", 2000), ("CMT3", 1000), ("CMT5", 1000)):
+    """The two colonies take turns, and each one's fastest turn counts: a virtual machine's speed drifts."""
+    for name, iterations in (("CMT1", 1000), ("CMT3", 300), ("CMT5", 200)):
         instance = cvrp.read(name)
         arguments = (instance.distances, instance.demands, instance.capacity)
         plain_colony.run(*arguments, 1)
-        started = time.perf_counter()
-        plain_colony.run(*arguments, iterations)
-        plain = iterations / (time.perf_counter() - started)
-        ours = iterations / cvrp.solve(instance, "aco-p", iterations=iterations).seconds
+        plain = ours = 0.0
+        for _ in range(5):
+            started = time.perf_counter()
+            plain_colony.run(*arguments, iterations)
+            plain = max(plain, iterations / (time.perf_counter() - started))
+            ours = max(ours, iterations / cvrp.solve(instance, "aco-p", iterations=iterations).seconds)
         print(f"aco-p on {name}: {ours:,.0f} iterations/s; a full-scan colony: {plain:,.0f}; ratio {ours / plain:.1f}")
 
 
