@@ -195,8 +195,11 @@ def versions(*others: str) -> dict[str, str]:
 
 @cache
 def processor() -> str:
-    if (info := Path("/proc/cpuinfo")).exists():
-        for line in info.read_text().splitlines():
-            if line.startswith("model name"):
-                return line.partition(":")[2].strip()
-    return platform.processor() or platform.machine()
+    """With its family and model where known: virtual machines give processors of several generations one name."""
+    info = Path("/proc/cpuinfo")
+    lines = (line.partition(":") for line in (info.read_text().splitlines() if info.exists() else ()))
+    facts = {key.strip(): value.strip() for key, _, value in lines}
+    name = facts.get("model name") or platform.processor() or platform.machine()
+    if "cpu family" in facts and "model" in facts:
+        return f"{name} (family {facts['cpu family']}, model {facts['model']})"
+    return name
