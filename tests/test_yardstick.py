@@ -110,3 +110,38 @@ def test_long_arcs_that_are_needed_are_not_taken_for_forbidden():
     by_map = cvrp.Instance(coordinates=twins, demands=[0, *[1] * 7], capacity=3)
     by_matrix = replace(by_map, matrix=by_map.distances)
     assert cvrp.solve(by_matrix, iterations=200).trace[-1][::2] == cvrp.solve(by_map, iterations=200).trace[-1][::2]
+
+
+@pytest.mark.parametrize("iterations", [1, 7, 20_000, 400_000], ids=["one", "few", "one anneal", "a population"])
+def test_threads_share_the_iterations_and_give_the_same_routes_every_time(iterations):
+    instance = random_instance(2, 60)
+    first, *others = (cvrp.solve(instance, iterations=iterations, threads=3) for _ in range(3))
+    assert first.feasible and first.iterations == iterations
+    assert all(other.routes == first.routes for other in others)
+
+
+def test_more_threads_than_routes_or_customers_still_find_the_optimum():
+    instance = random_instance(0, 6)
+    assert cvrp.solve(instance, threads=16).cost == pytest.approx(brute_force(instance))
+
+
+def test_threads_are_refused_by_an_algorithm_that_has_one():
+    instance = random_instance(0, 6)
+    assert cvrp.solve(instance, "savings", threads=1).feasible
+    with pytest.raises(cvrp.InputError, match="savings runs on one thread"):
+        cvrp.solve(instance, "savings", threads=2)
+
+
+@pytest.mark.parametrize("unit", [1e-9, 1e12])
+def test_the_unit_of_distance_does_not_matter(unit):
+    instance = random_instance(5, 6)
+    rescaled = cvrp.Instance(
+        coordinates=unit * instance.coordinates, demands=instance.demands, capacity=instance.capacity, rounding="exact"
+    )
+    assert cvrp.solve(rescaled).cost / unit == pytest.approx(brute_force(instance))
+
+
+@pytest.mark.parametrize("demand", [0, 1])
+def test_a_single_route_is_solved(demand):
+    instance = replace(random_instance(1, 6), demands=[0, *[demand] * 6], capacity=6)
+    assert cvrp.solve(instance).cost == pytest.approx(brute_force(instance))

@@ -10,9 +10,9 @@ from cvrp.model.errors import unknown
 
 # fmt: off
 _LISTED = (
-    Algorithm("sisr", 1, sisr.run, sisr.Sisr, lambda n: min(5000 * n, 5_000_000),
-              "Ruin and recreate; the yardstick", needs_symmetry=False, takes_start=True, takes_detours=True,
-              takes_forbidden_arcs=True),
+    Algorithm("sisr", 2, sisr.run, sisr.Sisr, lambda n: min(5000 * n, 5_000_000),
+              "Ruin and recreate in a population; the yardstick", needs_symmetry=False, takes_start=True,
+              takes_detours=True, takes_forbidden_arcs=True),
     Algorithm("savings", 1, savings.run, Parameters, lambda n: 1,
               "Clarke and Wright's savings", needs_symmetry=False, takes_detours=True),
     Algorithm("sweep", 1, sweep.run_sweep, sweep.Sweep, lambda n: sweep.ITERATIONS,

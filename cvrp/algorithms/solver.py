@@ -3,7 +3,7 @@
 import math
 import threading
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 from cvrp.algorithms import registry
@@ -63,6 +63,7 @@ def solve(
     seed: int = 1,
     iterations: int | None = None,
     seconds: float | None = None,
+    threads: int = 1,
     start: Sequence[Sequence[int]] | None = None,
     progress: Callable[[float, float], None] | None = None,
     **parameters: Any,
@@ -72,9 +73,10 @@ def solve(
     Args:
         instance: From `read`, or made directly.
         algorithm: A name from the algorithm reference.
-        seed: The same seed and `iterations` give the same routes.
+        seed: The same seed, `iterations` and `threads` give the same routes.
         iterations: The budget. With neither budget, the algorithm's default count applies.
         seconds: A time limit from this call, compilation aside. The first budget to run out ends the run.
+        threads: Cores to use (`sisr` and `dsaco` only). `iterations` are counted over all of them.
         start: Feasible routes to improve (`sisr` only).
         progress: Called ten times a second with the share of the budget spent and the best cost.
         parameters: The algorithm's own, such as `router="pso"`.
@@ -84,6 +86,10 @@ def solve(
     method = registry.find(algorithm)
     if not registry.is_installed(algorithm):
         raise InputError(f"{algorithm} is not installed; it comes with the optional extra 'peers'")
+    if checked_number("threads", threads, int, 1) > 1:
+        if "threads" not in {item.name for item in fields(method.parameters)}:
+            raise InputError(f"{algorithm} runs on one thread; use sisr")
+        parameters["threads"] = threads
     settings = method.configure(parameters)
     seed = checked_number("seed", seed, int, 0)
     if seconds is not None:

@@ -42,6 +42,7 @@ def _parser() -> argparse.ArgumentParser:
     solve.add_argument("--seed", type=int, default=1, metavar="S", help="default: 1")
     solve.add_argument("--seconds", type=float, metavar="T", help="time limit, compilation aside")
     solve.add_argument("--iterations", type=int, metavar="N", help="default: the algorithm's own budget")
+    solve.add_argument("--threads", type=int, metavar="N", help="cores to use (sisr, dsaco); default: 1")
     solve.add_argument("--set", action="append", default=[], metavar="NAME=VALUE", help="an algorithm's parameter")
     solve.add_argument("--start", type=Path, metavar="F.sol", help="improve this solution (sisr)")
     solve.add_argument("--out", type=Path, metavar="F.sol", help="write the solution")

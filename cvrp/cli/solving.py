@@ -25,6 +25,8 @@ def _settings(options: Namespace) -> dict[str, Any]:
         name, value = split_pair(pair, "--set takes NAME=VALUE")
         settings[name] = parse_value(value)
     registry.find(options.algorithm).configure(settings)
+    if options.threads is not None:
+        settings["threads"] = options.threads
     return settings
 
 

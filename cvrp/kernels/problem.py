@@ -7,7 +7,7 @@ import numpy as np
 from cvrp.kernels.jit import NODE, Array
 from cvrp.model.instance import Instance
 
-_SLACK = 1 + 2e-10  # forgives rounding in running sums, and stays inside the checker's tolerance
+SLACK = 1 + 2e-10  # forgives rounding in running sums, and stays inside the checker's tolerance
 _BLOCK_ROWS = 64
 
 
@@ -34,8 +34,8 @@ def as_problem(instance: Instance) -> Problem:
     return Problem(
         instance.distances,
         _read_only(instance.demands),
-        instance.capacity * _SLACK,
-        (instance.route_limit or np.inf) * _SLACK,
+        instance.capacity * SLACK,
+        (instance.route_limit or np.inf) * SLACK,
         instance.service_time,
         1e-9 * typical_distance(instance.distances),
     )
@@ -60,10 +60,11 @@ def nearest_customers(distance: Array, count: int) -> Array:
     """
     count = min(count, len(distance) - 1)
     nearest = np.empty((len(distance), count), NODE)
+    to_itself, to_depot = (np.finfo(float).max, np.inf) if distance.dtype == float else (2**31 - 2, 2**31 - 1)
     for first in range(0, len(distance) if count else 0, _BLOCK_ROWS):
         block = distance[first : first + _BLOCK_ROWS].copy()
-        block[np.arange(len(block)), first + np.arange(len(block))] = np.finfo(float).max
-        block[:, 0] = np.inf
+        block[np.arange(len(block)), first + np.arange(len(block))] = to_itself
+        block[:, 0] = to_depot
         # Only the cut-off comes from a partition, whose order of ties depends on the processor.
         cutoffs = np.partition(block, count - 1, axis=1)[:, count - 1]
         for stop, (row, cutoff) in enumerate(zip(block, cutoffs, strict=True), start=first):

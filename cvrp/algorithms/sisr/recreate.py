@@ -1,130 +1,145 @@
-"""Recreate: put each removed customer where it costs least, now and then blinking past a place."""
+"""Recreate: put each removed customer where it costs least, now and then blinking past a place.
+
+Only the places beside some *sites* are priced: the customer's nearest neighbours, the gaps that this iteration
+made, the depots of the routes that it touched, and those of a few other routes with room.
+"""
 
 import math
 from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms.sisr.plan import UNROUTED, Plan, overload, overtime, touch
-from cvrp.kernels.jit import Array, helper, widen
-from cvrp.kernels.problem import Problem
+from cvrp.algorithms.sisr.loops import opaque
+from cvrp.algorithms.sisr.network import NO_LIMIT, Network
+from cvrp.algorithms.sisr.plan import Plan, insert
+from cvrp.kernels.jit import Array, helper, narrow, widen
 from cvrp.kernels.rng import below, uniform
+
+# A price and its site share one whole number, so that the cheapest is found without a branch.
+_SITE_BITS = 16
+_DEAREST_FINE = 2.0**45
+_CHEAPEST = -(2**31)
+_MOST_ROUTES_SEEN = 64  # in looking for routes with room
+_FAR_ROUTES = 4  # of those are tried
 
 
 class Recreate(NamedTuple):
-    incoming: Array  # the transposed distances, so that both directions are read along a row
-    near_count: int  # the routes of this many nearest customers are searched in full
+    near_count: int
     blink_rate: float
     gives_up: bool  # not where arcs are forbidden: an insertion that breaks one up gains much
 
 
-class Place(NamedTuple):
-    price: float
-    route: int
-    gap: int  # between this position and the next
-
-
 @helper
-def _sort_removed(problem: Problem, plan: Plan, rng: Array) -> None:
+def _sort_removed(network: Network, plan: Plan, rng: Array) -> None:
     """At random, by demand, far first or close first, in the ratio 4:4:2:1."""
-    order = below(rng, 11)
-    for index in range(plan.state[0].removed):
+    order, count, keys = below(rng, 11), plan.state[0].removed, plan.sort_key
+    for index in range(count):
         customer = plan.removed[index]
         if order < 4:
-            key = uniform(rng)
+            keys[index] = uniform(rng)
         elif order < 8:
-            key = -problem.demand[customer] * (1 + 1e-9 * uniform(rng))  # equal demands come at random
+            keys[index] = -network.demand[customer] * (1 + 1e-9 * uniform(rng))  # equal demands come at random
         else:
-            key = problem.distance[0, customer] * (-1 if order < 10 else 1)
-        while index > 0 and plan.sort_key[index - 1] > key:
-            plan.removed[index], plan.sort_key[index] = plan.removed[index - 1], plan.sort_key[index - 1]
-            index -= 1
-        plan.removed[index], plan.sort_key[index] = customer, key
+            keys[index] = network.distance[0, customer] * (-1 if order < 10 else 1)
+    for index in range(count):
+        rank = 0
+        for other in range(count):
+            rank += (keys[other] < keys[index]) | ((keys[other] == keys[index]) & (other < index))
+        plan.in_order[narrow(rank)] = plan.removed[index]
 
 
 @helper
-def _search_route(
-    problem: Problem, plan: Plan, rules: Recreate, customer: int, route: int, ends_only: bool, best: Place, rng: Array
-) -> Place:
-    """The better of `best` and the gaps of `route`: all of them, or the two beside the depot."""
-    rows, state = plan.now, plan.state[0]
-    load, size = rows.load[route], rows.size[route]
-    fine = state.load_price * (overload(problem, load + problem.demand[customer]) - overload(problem, load))
-    if fine >= best.price or size + 2 == rows.stops.shape[1]:
-        return best
-    stops, edge = rows.stops[route], rows.edge[route]
-    to_customer, from_customer = rules.incoming[customer], problem.distance[customer]
-    overlooked = -math.inf
-    while True:  # only a place that would win needs its blink drawn
-        shortest, chosen = best.price - fine, -1
-        for step in range(2 if ends_only else size + 1):
-            gap = np.uint32(step * size if ends_only else step)
-            detour = to_customer[stops[gap]] + from_customer[stops[gap + 1]] - edge[gap]
-            detour = detour if detour > overlooked else math.inf
-            chosen = widen(gap) if detour < shortest else chosen
-            shortest = detour if detour < shortest else shortest
-        if chosen < 0:
-            return best
-        if uniform(rng) >= rules.blink_rate:
-            break
-        overlooked = shortest
-    travel = rows.travel[route]
-    fine += state.time_price * (overtime(problem, travel + shortest, size + 1) - overtime(problem, travel, size))
-    return Place(shortest + fine, route, chosen) if shortest + fine < best.price else best
+def _list_roomy(network: Network, plan: Plan, rng: Array) -> int:
+    """Untouched routes that could take one of the removed customers; returns how many."""
+    state, lightest, count = plan.state[0], math.inf, 0
+    for index in range(state.removed):
+        lightest = min(lightest, network.demand[plan.removed[index]])
+    number = 1 + below(rng, state.highest)
+    for _ in range(min(state.highest, _MOST_ROUTES_SEEN)):
+        route = plan.routes[narrow(number)]
+        plan.roomy[narrow(count)] = number
+        count += (route.free_load >= lightest) & (route.size > 0) & (not plan.is_touched[narrow(number)])
+        number = number + 1 if number < state.highest else 1
+    return count
 
 
 @helper
-def _best_place(problem: Problem, plan: Plan, nearest: Array, rules: Recreate, customer: int, rng: Array) -> Place:
-    """Touched and near routes are searched in full; far ones with room only beside the depot."""
-    rows, state = plan.now, plan.state[0]
-    state.stamp += 1
-    best = Place(math.inf, -1, 0)
-    for index in range(state.touched):
-        route = widen(plan.touched[index])
-        plan.seen[route] = state.stamp
-        best = _search_route(problem, plan, rules, customer, route, False, best, rng)
+def _list_sites(network: Network, plan: Plan, rules: Recreate, customer: int, roomy: int, to_beat: float) -> int:
+    """Add the customer's own sites to the iteration's; returns how many there are in all."""
+    state, demand = plan.state[0], network.demand[customer]
+    least_room = demand - to_beat / state.load_price  # with less, the fine alone is too dear
+    count, nearest = state.sites, network.nearest[customer]
     for rank in range(rules.near_count):
-        route = widen(plan.route_of[nearest[customer, rank]])
-        if route != UNROUTED and plan.seen[route] != state.stamp:
-            plan.seen[route] = state.stamp
-            best = _search_route(problem, plan, rules, customer, route, False, best, rng)
-    fullest = problem.capacity - problem.demand[customer]
-    for route in range(state.routes):
-        if rows.load[route] <= fullest and plan.seen[route] != state.stamp:
-            best = _search_route(problem, plan, rules, customer, route, True, best, rng)
-    alone = rules.incoming[customer, 0] + problem.distance[customer, 0]
-    if alone < best.price and state.routes < len(rows.size):
-        return Place(alone, state.routes, 0)
+        plan.sites[np.uint64(count)] = site = nearest[rank]
+        count += plan.routes[plan.links[site].route].free_load > least_room
+    most = count + _FAR_ROUTES
+    for index in range(roomy):
+        route = plan.roomy[index]
+        plan.sites[np.uint64(count)] = len(plan.removed) + route
+        count += plan.routes[route].free_load >= demand
+    return min(count, most)
+
+
+@helper
+def _detours(network: Network, customer: int, link: Array) -> tuple[int, int]:
+    """The added travel if `customer` comes before this node, and if it comes after."""
+    to_customer, from_customer = network.incoming[customer], network.distance[customer]
+    before = widen(to_customer[link["previous_stop"]]) + from_customer[link["stop"]] - link["arriving"]
+    after = widen(to_customer[link["stop"]]) + from_customer[link["next_stop"]] - link["leaving"]
+    return before, after
+
+
+@helper
+def _cheapest(
+    network: Network, plan: Plan, customer: int, first: int, last: int, least: int, limited: bool
+) -> np.uint64:
+    """The lowest bid from these sites: how far its price is above `least`, and its site. Lower prices come last."""
+    demand, load_price, time_price = network.demand[customer], plan.state[0].load_price, plan.state[0].time_price
+    best = np.uint64(2**64 - 1)
+    for index in range(first, last):
+        site = plan.sites[np.uint64(index)]
+        link = plan.links[site]
+        route = plan.routes[link.route]
+        before, after = _detours(network, customer, link)
+        detour = min(before, after)
+        fine = load_price * max(demand - route.free_load, 0.0)
+        if limited:
+            fine += time_price * max(detour + network.service - route.free_time, 0)
+        price = opaque(detour + widen(fine if fine < _DEAREST_FINE else _DEAREST_FINE))
+        best = min(best, np.uint64((price - least) << _SITE_BITS | site))
     return best
 
 
 @helper
-def _insert(problem: Problem, plan: Plan, rules: Recreate, customer: int, route: int, gap: int) -> None:
-    rows, state = plan.now, plan.state[0]
-    touch(plan, route)
-    state.routes = max(state.routes, route + 1)
-    rows.size[route] += 1
-    stops, edge = rows.stops[route], rows.edge[route]
-    for step in range(rows.size[route] - gap):
-        position = np.uint32(rows.size[route] - step)
-        stops[position + 1], edge[position + 1] = stops[position], edge[position]
-    arriving = rules.incoming[customer, rows.stops[route, gap]]
-    leaving = problem.distance[customer, rows.stops[route, gap + 2]]
-    rows.travel[route] += arriving + leaving - rows.edge[route, gap]
-    rows.stops[route, gap + 1], rows.edge[route, gap], rows.edge[route, gap + 1] = customer, arriving, leaving
-    rows.load[route] += problem.demand[customer]
-    plan.route_of[customer] = route
+def _bid(network: Network, plan: Plan, customer: int, first: int, last: int, least: int) -> np.uint64:
+    if network.limit == NO_LIMIT:
+        return _cheapest(network, plan, customer, first, last, least, False)
+    return _cheapest(network, plan, customer, first, last, least, True)
 
 
 @helper
-def recreate(problem: Problem, plan: Plan, nearest: Array, rules: Recreate, allowance: float, rng: Array) -> bool:
-    """Reinsert everybody. Returns False if that costs more than `allowance`, and may give up as soon as it has."""
-    _sort_removed(problem, plan, rng)
+def _price(bid: np.uint64, least: int) -> int:
+    return (widen(bid) >> _SITE_BITS) + least
+
+
+@helper
+def recreate(network: Network, plan: Plan, rules: Recreate, allowance: float, rng: Array) -> bool:
+    """Reinsert everybody. May give up, and return False, once that has cost more than `allowance`."""
+    _sort_removed(network, plan, rng)
+    roomy = _list_roomy(network, plan, rng)
     for index in range(plan.state[0].removed):
-        customer = plan.removed[index]
-        place = _best_place(problem, plan, nearest, rules, customer, rng)
-        allowance -= place.price
-        if place.route < 0 or (allowance < 0 and rules.gives_up):
+        customer, shared, least = plan.in_order[index], plan.state[0].sites, _CHEAPEST
+        bid = _bid(network, plan, customer, 0, shared, least)
+        to_beat = min(_price(bid, least), allowance) if rules.gives_up else math.inf
+        sites = _list_sites(network, plan, rules, customer, roomy, to_beat)
+        bid = min(bid, _bid(network, plan, customer, shared, sites, least))
+        while uniform(rng) < rules.blink_rate:  # only a place that would win needs its blink drawn
+            least = _price(bid, least) + 1
+            bid = _cheapest(network, plan, customer, 0, sites, least, True)
+        allowance -= _price(bid, least)
+        if allowance < 0 and rules.gives_up:
             return False
-        _insert(problem, plan, rules, customer, place.route, place.gap)
-    return allowance >= 0
+        site = narrow(bid)
+        before, after = _detours(network, customer, plan.links[site])
+        insert(network, plan, customer, plan.links[site].previous if before < after else site)
+    return True

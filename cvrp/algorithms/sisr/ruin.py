@@ -2,79 +2,73 @@
 
 from typing import NamedTuple
 
-from cvrp.algorithms.sisr.plan import UNROUTED, Plan, touch
-from cvrp.kernels.jit import Array, helper, widen
-from cvrp.kernels.problem import Problem
+from cvrp.algorithms.sisr.network import Network
+from cvrp.algorithms.sisr.plan import UNROUTED, Plan, add_site, remove, touch
+from cvrp.kernels.jit import Array, helper, narrow, widen
 from cvrp.kernels.rng import below, uniform
 
-_SPLIT_DEPTH = 0.01  # the chance that the part which a split string keeps stops growing
+_ENDS_RATE = 0.4  # how often a split string takes the two ends of its route
+_MOST_SPARED = 10  # by any other split string
 
 
 class Ruin(NamedTuple):
     average_removed: float
-    longest_string: float
+    longest_string: float  # at most the mean size of a route
     split_rate: float
 
 
 @helper
-def _position(plan: Plan, route: int, customer: int) -> int:
-    position = 1
-    while plan.now.stops[route, position] != customer:
-        position += 1
-    return position
+def _span(plan: Plan, customer: int, length: int, rng: Array) -> tuple[int, int]:
+    """The first and last of `length` consecutive customers that include `customer`."""
+    links, first, last = plan.links, narrow(customer), narrow(customer)
+    before, found = below(rng, length), 1
+    while found <= before and links[first].previous_stop:
+        first, found = links[first].previous, found + 1
+    while found < length and links[last].next_stop:
+        last, found = links[last].next, found + 1
+    while found < length:
+        first, found = links[first].previous, found + 1
+    return first, last
 
 
 @helper
-def _cut(problem: Problem, plan: Plan, route: int, first: int, count: int) -> None:
-    """Remove `count` customers from position `first` on."""
-    rows, state = plan.now, plan.state[0]
-    load, travel = 0.0, rows.edge[route, first - 1]
-    for position in range(first, first + count):
-        customer = rows.stops[route, position]
-        plan.removed[state.removed], plan.route_of[customer] = customer, UNROUTED
-        state.removed += 1
-        load += problem.demand[customer]
-        travel += rows.edge[route, position]
-    rows.size[route] -= count
-    for position in range(first, rows.size[route] + 2):
-        rows.stops[route, position] = rows.stops[route, position + count]
-        rows.edge[route, position] = rows.edge[route, position + count]
-    rows.edge[route, first - 1] = problem.distance[rows.stops[route, first - 1], rows.stops[route, first]]
-    rows.load[route] -= load
-    rows.travel[route] += rows.edge[route, first - 1] - travel
-
-
-@helper
-def _remove_string(problem: Problem, plan: Plan, customer: int, longest: float, split_rate: float, rng: Array) -> None:
+def _remove_string(network: Network, plan: Plan, customer: int, rules: Ruin, rng: Array) -> None:
     """Remove a string that includes `customer`, perhaps sparing its middle."""
-    route = plan.route_of[customer]
-    size, position = plan.now.size[route], _position(plan, route, customer)
-    count, spared = min(size, 1 + widen(uniform(rng) * min(size, longest))), 0
-    if 1 < count < size and uniform(rng) < split_rate:
-        spared = 1
-        while count + spared < size and uniform(rng) > _SPLIT_DEPTH:
-            spared += 1
-    span = count + spared
-    earliest = max(1, position - span + 1)
-    first = earliest + below(rng, min(position, size - span + 1) - earliest + 1)
-    touch(plan, route)
-    if spared:
+    route = plan.links[customer].route
+    size = plan.routes[route].size
+    count = leading = min(size, 1 + widen(uniform(rng) * min(size, rules.longest_string)))
+    spared = 0
+    if 1 < count < size and uniform(rng) < rules.split_rate:
         leading = 1 + below(rng, count - 1)
-        _cut(problem, plan, route, first + leading + spared, count - leading)
-        count = leading
-    _cut(problem, plan, route, first, count)
+        spared = size - count if uniform(rng) < _ENDS_RATE else 1 + below(rng, min(size - count, _MOST_SPARED))
+    if count + spared == size:
+        depot = plan.links[narrow(len(plan.removed) + route)]
+        first, last = depot.next, depot.previous
+    else:
+        first, last = _span(plan, customer, count + spared, rng)
+    touch(plan, route)
+    for _ in range(leading):
+        following = plan.links[first].next
+        remove(network, plan, first)
+        first = following
+    if plan.links[first].previous_stop and plan.links[first].stop:
+        add_site(plan, first)
+    for _ in range(count - leading):
+        preceding = plan.links[last].previous
+        remove(network, plan, last)
+        last = preceding
+    if spared and plan.links[last].next_stop:
+        add_site(plan, last)
 
 
 @helper
-def ruin(problem: Problem, plan: Plan, nearest: Array, rules: Ruin, rng: Array) -> None:
-    customers, state = len(problem.demand) - 1, plan.state[0]
-    longest = min(rules.longest_string, customers / state.routes)
-    strings = 1 + widen(uniform(rng) * max(4 * rules.average_removed / (1 + longest) - 1, 0.0))
-    centre = 1 + below(rng, customers)
-    _remove_string(problem, plan, centre, longest, rules.split_rate, rng)
-    for rank in range(nearest.shape[1]):
-        if state.touched == strings:
-            break
-        customer = widen(nearest[centre, rank])
-        if plan.route_of[customer] != UNROUTED and not plan.is_touched[plan.route_of[customer]]:
-            _remove_string(problem, plan, customer, longest, rules.split_rate, rng)
+def ruin(network: Network, plan: Plan, centre: int, rules: Ruin, rng: Array) -> None:
+    strings = 1 + widen(uniform(rng) * max(4 * rules.average_removed / (1 + rules.longest_string) - 1, 0.0))
+    nearest = network.nearest[centre]
+    for rank in range(-1, len(nearest)):
+        customer = nearest[narrow(rank)] if rank >= 0 else narrow(centre)
+        route = plan.links[customer].route
+        if route != UNROUTED and not plan.is_touched[route]:
+            _remove_string(network, plan, customer, rules, rng)
+            if plan.state[0].touched == strings:
+                return

@@ -14,6 +14,9 @@ class Sisr(Parameters):
     split_rate: float = setting(0.5, "Chance that a string spares its middle", high=1)
     blink_rate: float = setting(0.01, "Chance of overlooking a place", high=0.9)
     hot: float = setting(0.7, "First temperature, in mean edges of the starting solution", 1e-9)
-    cold: float = setting(0.02, "Last temperature, in the same unit", 1e-9)
-    near_count: int = setting(6, "The routes of this many nearest customers are searched in full", 0, NEIGHBOURS)
-    excess: float = setting(0.1, "Share of routes allowed over a limit, at a price, at the start; 0 forbids it", high=1)
+    cold: float = setting(0.008, "Last temperature, in the same unit", 1e-9)
+    near_count: int = setting(16, "The places beside this many nearest customers are tried", 0, NEIGHBOURS)
+    excess: float = setting(
+        0.03, "Share of routes allowed over a limit, at a price, at the start; 0 forbids it", high=1
+    )
+    threads: int = setting(1, "Cores to use; another number gives other routes", 1, 256)

@@ -1,0 +1,77 @@
+"""One anneal for the whole budget, in rounds. In each round every thread takes a group of neighbouring routes."""
+
+import math
+from functools import lru_cache
+
+import numpy as np
+
+from cvrp.algorithms.sisr import forbidden
+from cvrp.algorithms.sisr.annealer import Prices, Spell
+from cvrp.algorithms.sisr.crew import Crew
+from cvrp.algorithms.sisr.crossover import joined, route_numbers, routes_by_distance
+from cvrp.algorithms.sisr.network import Network, capped
+from cvrp.kernels.jit import Array
+
+_FEWEST_ROUNDS, _MOST_ROUNDS = 20, 400
+_ROUND_PER_CUSTOMER = 100  # iterations, so that regrouping costs little
+_LEAST_ROUTES = 2  # in a group
+
+
+def anneal_at_length(crew: Crew, tour: Array, prices: Prices) -> None:
+    start, settings = crew.start, crew.settings
+    rounds = int(min(max(crew.budget_per_customer / _ROUND_PER_CUSTOMER, _FEWEST_ROUNDS), _MOST_ROUNDS))
+
+    @lru_cache(maxsize=1)
+    def network_at(arc_price: float) -> Network:
+        if start.longest_ordinary is None:
+            return start.network
+        return capped(start.network, int(arc_price * start.longest_ordinary))
+
+    for done in range(rounds):
+        if not crew.search.going:
+            return
+        iterations, seconds = math.ceil(crew.iterations_left / (rounds - done)), crew.seconds_left / (rounds - done)
+        groups = _groups(crew, tour, min(settings.threads, iterations))
+        schedule = crew.schedule(settings.hot, settings.excess, len(groups))
+        spare_routes = start.fleet - _routes(tour)
+        spells = [
+            Spell(
+                tour=group,
+                centres=group[group > 0],
+                fleet=_routes(group) + _share(spare_routes, index, len(groups)),
+                prices=prices,
+                schedule=schedule,
+                iterations=_share(iterations, index, len(groups)),
+                seconds=seconds,
+                stretch=(done / rounds, (done + 1) / rounds),
+            )
+            for index, group in enumerate(groups)
+        ]
+        outcomes = crew.cool(network_at(forbidden.price_at(done / rounds)), spells)
+
+        tour = joined([outcome.last for outcome in outcomes])
+        steered = zip(*(outcome.prices for outcome in outcomes), strict=True)
+        prices = Prices(*(math.fsum(each) / len(outcomes) for each in steered))
+        feasible = [outcome.best.tour for outcome in outcomes if outcome.best]
+        if len(feasible) == len(outcomes):
+            crew.offer(joined(feasible))
+
+
+def _routes(tour: Array) -> int:
+    return int(np.count_nonzero(tour == 0)) - 1
+
+
+def _share(total: int, index: int, parts: int) -> int:
+    return total // parts + (index < total % parts)
+
+
+def _groups(crew: Crew, tour: Array, most: int) -> list[Array]:
+    """Tours that share out the routes. Each in turn takes those nearest to a random customer."""
+    groups = []
+    for parts in range(min(most, _routes(tour) // _LEAST_ROUTES), 1, -1):
+        customers = tour[tour > 0]
+        nearest_first = routes_by_distance(crew.start.network, tour, customers[crew.draw_below(len(customers))])
+        taken = np.isin(route_numbers(tour), nearest_first[: len(nearest_first) // parts])
+        groups.append(np.insert(tour[1:][taken], 0, 0))
+        tour = np.insert(tour[1:][~taken], 0, 0)
+    return [*groups, tour]
