@@ -1,13 +1,15 @@
-"""Measures the kernels on one core, into `data/measured/speed-*.csv`. Run it on an idle machine."""
+"""Measures speed and memory into `data/measured/speed-*.csv`. Run it on an idle machine with two cores or more."""
 
 import json
 import os
 import platform
 import subprocess
 import sys
+import tempfile
 import time
 import tracemalloc
 from collections.abc import Iterator
+from concurrent.futures import ThreadPoolExecutor
 from typing import Any
 
 import numba
@@ -23,10 +25,11 @@ from cvrp.runs.records import processor
 Rows = Iterator[dict[str, Any]]
 
 _TURNS = 3
+_MAIN = ("sisr", "dsn", "dsaco", "r-abc-oc", "dacs3", "e2aca")
 _LARGE = """
 import cvrp, json, resource, sys
 from cvrp.model.generator import generate
-result = cvrp.solve(generate(5000), sys.argv[1], seconds=4)
+result = cvrp.solve(generate(int(sys.argv[2])), sys.argv[1], seconds=4)
 print(json.dumps({
     "seconds to a first solution": result.trace[0][1] if result.trace else None,
     "seconds taken": result.seconds,
@@ -92,15 +95,57 @@ def memory() -> Rows:
 
 
 def large() -> Rows:
-    for algorithm in ("sisr", "dsn", "dsaco", "r-abc-oc", "dacs3", "e2aca"):
-        yield {"algorithm": algorithm} | _apart(_LARGE, algorithm)
+    for algorithm, customers in [*((algorithm, 5000) for algorithm in _MAIN), ("sisr", 10_000)]:
+        yield {"algorithm": algorithm, "customers": customers} | _apart(_LARGE, algorithm, str(customers))
+
+
+def threads() -> Rows:
+    """On instances that the yardstick was not tuned on. The three budgets take turns, for each of five seeds."""
+    for name in ("X-n219-k73", "X-n401-k29", "X-n670-k130", "X-n957-k87"):
+        instance = cvrp.read(name)
+        assert instance.best_known
+        for seed in range(1, 6):
+            for count, seconds in ((1, 2), (2, 2), (1, 4)):
+                result = cvrp.solve(instance, seed=seed, threads=count, seconds=seconds)
+                run = {"instance": name, "seed": seed, "threads": count, "seconds": seconds}
+                yield run | {"iterations": result.iterations, "gap": 100 * (result.cost / instance.best_known - 1)}
+
+
+def _command_seconds(cache: str, *arguments: str) -> float:
+    command = [sys.executable, "-c", "import cvrp.cli; cvrp.cli.main()", *arguments]
+    started = time.perf_counter()
+    subprocess.run(command, env=os.environ | {"CVRP_CACHE": cache}, check=True, capture_output=True)
+    return time.perf_counter() - started
+
+
+def _solve_seconds(cache: str, algorithm: str) -> float:
+    return _command_seconds(cache, "solve", "sample", "--algorithm", algorithm, "--iterations", "100")
+
+
+def _two_at_a_time(cache: str) -> float:
+    started = time.perf_counter()
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(lambda algorithm: _solve_seconds(cache, algorithm), _MAIN))
+    return time.perf_counter() - started
+
+
+def start() -> Rows:
+    """The first call of a command finds in the cache only what the commands before it left there."""
+    with tempfile.TemporaryDirectory() as cache:
+        first, later = _command_seconds(cache, "--help"), _command_seconds(cache, "--help")
+        yield {"command": "cvrp --help", "first": first, "later": later}
+        for algorithm in _MAIN:
+            first, later = _solve_seconds(cache, algorithm), _solve_seconds(cache, algorithm)
+            yield {"command": algorithm, "first": first, "later": later}
+    with tempfile.TemporaryDirectory() as cache:
+        yield {"command": "all six, two at a time", "first": _two_at_a_time(cache), "later": _two_at_a_time(cache)}
 
 
 if __name__ == "__main__":
     # Linux hands a process's peak memory down to its children, so those are started while this one is small.
-    for name in ("dsn", "dsaco", "r-abc-oc", "dacs3", "e2aca", "sisr"):  # compiling would raise the peaks too
+    for name in _MAIN:  # compiling would raise the peaks too
         _apart(f"import cvrp; cvrp.solve(cvrp.read('sample'), {name!r}, iterations=2); print('{{}}')")
-    for benchmark in (machine, large, colonies, annealing, memory, runs):
+    for benchmark in (machine, large, colonies, annealing, memory, runs, threads, start):
         table = pd.DataFrame(benchmark()).round(2)
         table.to_csv(project.MEASURED / f"speed-{benchmark.__name__}.csv", index=False, lineterminator="\n")
         print(table.to_string(index=False), end="\n\n")

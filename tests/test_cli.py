@@ -88,7 +88,7 @@ def test_too_little_memory_is_named(tmp_path):
     (stops := tmp_path / "stops.csv").write_text("x,y,demand\n0,0,0\n" + "".join(f"{n},1,1\n" for n in range(10_000)))
     # The cap leaves half of what the distance matrix takes.
     capped = (
-        "import psutil, resource, cvrp.cli.solving; cap = psutil.Process().memory_info().vms + 400 * 10**6\n"
+        "import psutil, resource, cvrp.cli.solving; cap = psutil.Process().memory_info().vms + 200 * 10**6\n"
         "resource.setrlimit(resource.RLIMIT_AS, (cap, cap)); cvrp.cli.main()"
     )
     command = [sys.executable, "-c", capped, "solve", stops, "--capacity", "9"]
