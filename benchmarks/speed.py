@@ -119,7 +119,7 @@ def _command_seconds(cache: str, *arguments: str) -> float:
 
 
 def _solve_seconds(cache: str, algorithm: str) -> float:
-    return _command_seconds(cache, "solve", "sample", "--algorithm", algorithm, "--iterations", "100")
+    return _command_seconds(cache, "solve", "sample", "--algorithm", algorithm, "--iterations", "1000")
 
 
 def _two_at_a_time(cache: str) -> float:

@@ -13,13 +13,15 @@ from cvrp.algorithms.sisr.network import Network, capped
 from cvrp.kernels.jit import Array
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 400
-_ROUND_PER_CUSTOMER = 100  # iterations, so that regrouping costs little
+_ROUND_PER_CUSTOMER = 100  # iterations, so that starting a round costs little
+_SHARED_ROUND_PER_CUSTOMER = 15  # shorter, because no customer crosses a border between groups within a round
 _LEAST_ROUTES = 2  # in a group
 
 
 def anneal_at_length(crew: Crew, tour: Array, prices: Prices) -> None:
     start, settings = crew.start, crew.settings
-    rounds = int(min(max(crew.budget_per_customer / _ROUND_PER_CUSTOMER, _FEWEST_ROUNDS), _MOST_ROUNDS))
+    length = _ROUND_PER_CUSTOMER if settings.threads == 1 else _SHARED_ROUND_PER_CUSTOMER
+    rounds = int(min(max(crew.budget_per_customer / length, _FEWEST_ROUNDS), _MOST_ROUNDS))
 
     @lru_cache(maxsize=1)
     def network_at(arc_price: float) -> Network:
