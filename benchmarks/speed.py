@@ -18,7 +18,7 @@ import plain_colony
 
 import cvrp
 from cvrp import project
-from cvrp.algorithms.dsaco.lanes import QUICK_PERMUTE
+from cvrp.algorithms.dsaco.byte_lanes import FEATURES
 from cvrp.model.generator import generate
 from cvrp.runs.records import processor
 
@@ -41,7 +41,7 @@ print(json.dumps({
 
 def machine() -> Rows:
     versions = {"Python": platform.python_version(), "numba": numba.__version__}
-    yield {"processor": processor(), "AVX-512": QUICK_PERMUTE, "load": os.getloadavg()[0], **versions}
+    yield {"processor": processor(), "AVX-512": "+avx512bw" in FEATURES, "load": os.getloadavg()[0], **versions}
 
 
 def colonies() -> Rows:

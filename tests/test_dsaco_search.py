@@ -88,13 +88,13 @@ def plain_two_opt(d, route, order, asleep):
 
 
 def test_two_opt_in_random_order(case):
-    instance, problem, sieve, tour = case
+    instance, problem, _, tour = case
     rng, asleep, expected = new_rng(1), set(), []
     for route in to_routes(tour):
         shuffle(rng, order := np.arange(len(route) + 1), 0, len(order))
         expected.append(plain_two_opt(instance.distances, route, order, asleep))
     assert expected != to_routes(tour)
-    two_opt.two_opt_in_random_order(problem, sieve.distance, two_opt.new_notes(problem), tour, len(tour), new_rng(1))
+    two_opt.two_opt_in_random_order(problem, two_opt.new_notes(problem), tour, len(tour), new_rng(1))
     assert to_routes(tour) == expected
 
 

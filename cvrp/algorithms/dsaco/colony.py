@@ -108,7 +108,7 @@ def _send_ants(problem: Problem, colony: Colony, rules: Rules, rng: Array, clock
 @helper
 def _polish(problem: Problem, colony: Colony, rules: Rules, tour: Array, size: int, rng: Array) -> None:
     if rules.swap_pass:
-        two_opt_in_random_order(problem, colony.sieve.distance, colony.notes, tour, size, rng)
+        two_opt_in_random_order(problem, colony.notes, tour, size, rng)
         swap_pass(problem, colony.sieve, colony.ledger, tour, size)
         return
     if rules.swap_descent:

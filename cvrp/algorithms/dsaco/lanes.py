@@ -9,15 +9,12 @@ from typing import Any
 
 import numpy as np
 from llvmlite import ir
-from numba import config, types
-from numba.core import cgutils
-from numba.core.codegen import get_host_cpu_features
+from numba import types
 from numba.extending import intrinsic, models, register_model
 
 from cvrp.kernels.jit import Array
 
 LANES, GROUP, SHORTS = 8, 32, 32
-QUICK_PERMUTE = "+avx512bw" in (get_host_cpu_features() if config.CPU_FEATURES is None else config.CPU_FEATURES)
 _CACHE_LINE = 64
 
 _VECTOR = ir.VectorType(ir.FloatType(), LANES)
@@ -27,18 +24,22 @@ _POSITION = ir.IntType(32)
 _ZERO = LANES  # in a shuffle, the source that gives 0.0
 
 
-class _LanesType(types.Type):
-    pass
+class LanesType(types.Type):
+    """Numba's name for an LLVM vector."""
+
+    def __init__(self, name: str, vector: ir.VectorType) -> None:
+        super().__init__(name)
+        self.vector = vector
 
 
-@register_model(_LanesType)
+@register_model(LanesType)
 class _LanesModel(models.PrimitiveModel):
-    def __init__(self, manager: Any, lanes: _LanesType) -> None:
-        super().__init__(manager, lanes, _VECTOR if lanes.name == "lanes" else _SHORT_VECTOR)
+    def __init__(self, manager: Any, lanes: LanesType) -> None:
+        super().__init__(manager, lanes, lanes.vector)
 
 
-_lanes, _row = _LanesType("lanes"), types.Array(types.float32, 1, "C")
-_shorts, _short_row = _LanesType("shorts"), types.Array(types.int16, 1, "C")
+_lanes, _row = LanesType("lanes", _VECTOR), types.Array(types.float32, 1, "C")
+_shorts, _short_row = LanesType("shorts", _SHORT_VECTOR), types.Array(types.int16, 1, "C")
 
 
 def zeros(rows: int, width: int, kind: type = np.float32) -> Array:
@@ -48,7 +49,7 @@ def zeros(rows: int, width: int, kind: type = np.float32) -> Array:
     return spare[start : start + rows * width].reshape(rows, width)
 
 
-def _operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
+def operation(signature: Any) -> Callable[[Callable[..., Any]], Any]:
     """Make a function that emits LLVM code callable from kernels. An array reaches it as its address."""
 
     def decorate(emit: Callable[..., Any]) -> Any:
@@ -78,52 +79,52 @@ def _shuffle(builder: Any, values: Any, sources: list[int]) -> Any:
     return builder.shuffle_vector(values, _ZEROS, ir.VectorType(_POSITION, LANES)(sources))
 
 
-@_operation(_lanes(_row, types.int64))
+@operation(_lanes(_row, types.int64))
 def load(builder: Any, row: Any, block: Any) -> Any:
     """`row[8 * block : 8 * block + 8]`."""
     return builder.load(_block(builder, row, block), align=4)
 
 
-@_operation(types.void(_row, types.int64, _lanes))
+@operation(types.void(_row, types.int64, _lanes))
 def store(builder: Any, row: Any, block: Any, values: Any) -> None:
     builder.store(values, _block(builder, row, block), align=4)
 
 
-@_operation(_lanes(types.float32))
+@operation(_lanes(types.float32))
 def spread(builder: Any, number: Any) -> Any:
     """The same number in every lane."""
     return _shuffle(builder, builder.insert_element(_ZEROS, number, _POSITION(0)), [0] * LANES)
 
 
-@_operation(types.float32(_lanes))
+@operation(types.float32(_lanes))
 def last(builder: Any, values: Any) -> Any:
     return builder.extract_element(values, _POSITION(LANES - 1))
 
 
-@_operation(_lanes(_lanes, _lanes))
+@operation(_lanes(_lanes, _lanes))
 def add(builder: Any, first: Any, second: Any) -> Any:
     return builder.fadd(first, second)
 
 
-@_operation(_lanes(_lanes, _lanes))
+@operation(_lanes(_lanes, _lanes))
 def subtract(builder: Any, first: Any, second: Any) -> Any:
     return builder.fsub(first, second)
 
 
-@_operation(_lanes(_lanes, _lanes, _lanes))
+@operation(_lanes(_lanes, _lanes, _lanes))
 def keep_within(builder: Any, values: Any, tested: Any, bound: Any) -> Any:
     """`values` where `tested <= bound`, and 0 elsewhere."""
     return builder.select(builder.fcmp_ordered("<=", tested, bound), values, _ZEROS)
 
 
-@_operation(types.int64(_lanes, _lanes))
+@operation(types.int64(_lanes, _lanes))
 def count_within(builder: Any, tested: Any, bound: Any) -> Any:
     """In how many lanes `tested <= bound`."""
     bits = builder.bitcast(builder.fcmp_ordered("<=", tested, bound), ir.IntType(LANES))
     return builder.ctpop(builder.zext(bits, ir.IntType(64)))
 
 
-@_operation(types.int64(_row, types.int64, _lanes))
+@operation(types.int64(_row, types.int64, _lanes))
 def count_in_group(builder: Any, row: Any, group: Any, bound: Any) -> Any:
     """`count_within`, summed over the four blocks of `row[32 * group : 32 * group + 32]`."""
     wide = ir.VectorType(ir.FloatType(), GROUP)
@@ -133,7 +134,7 @@ def count_in_group(builder: Any, row: Any, group: Any, bound: Any) -> Any:
     return builder.ctpop(builder.zext(bits, ir.IntType(64)))
 
 
-@_operation(_lanes(_lanes))
+@operation(_lanes(_lanes))
 def cumulate(builder: Any, values: Any) -> Any:
     """Each lane plus all before it."""
     for sources in (
@@ -145,19 +146,19 @@ def cumulate(builder: Any, values: Any) -> Any:
     return values
 
 
-@_operation(_lanes(_lanes))
+@operation(_lanes(_lanes))
 def shift(builder: Any, values: Any) -> Any:
     """Each number one lane further on, behind a 0."""
     return _shuffle(builder, values, [_ZERO, *range(LANES - 1)])
 
 
-@_operation(_shorts(_short_row, types.int64))
+@operation(_shorts(_short_row, types.int64))
 def read(builder: Any, row: Any, block: Any) -> Any:
     """`row[32 * block : 32 * block + 32]`."""
     return builder.load(builder.gep(builder.bitcast(row, _SHORT_VECTOR.as_pointer()), [block]), align=2)
 
 
-@_operation(_shorts(types.int64))
+@operation(_shorts(types.int64))
 def repeat(builder: Any, number: Any) -> Any:
     """The same whole number in every lane."""
     empty = _SHORT_VECTOR([0] * SHORTS)
@@ -165,53 +166,27 @@ def repeat(builder: Any, number: Any) -> Any:
     return builder.shuffle_vector(first, empty, ir.VectorType(_POSITION, SHORTS)([0] * SHORTS))
 
 
-@_operation(_shorts(_shorts, _shorts))
+@operation(_shorts(_shorts, _shorts))
 def plus(builder: Any, first: Any, second: Any) -> Any:
     return builder.add(first, second)
 
 
-@_operation(_shorts(_shorts, _shorts))
+@operation(_shorts(_shorts, _shorts))
 def minus(builder: Any, first: Any, second: Any) -> Any:
     return builder.sub(first, second)
 
 
-@_operation(_shorts(_shorts, _shorts))
+@operation(_shorts(_shorts, _shorts))
 def larger(builder: Any, first: Any, second: Any) -> Any:
     return builder.select(builder.icmp_signed(">", first, second), first, second)
 
 
-@_operation(types.int64(_shorts, _shorts))
+@operation(types.int64(_shorts, _shorts))
 def less(builder: Any, first: Any, second: Any) -> Any:
     """Bit k is set where lane k of `first` is less than that of `second`."""
     return builder.zext(builder.bitcast(builder.icmp_signed("<", first, second), ir.IntType(SHORTS)), ir.IntType(64))
 
 
-@_operation(types.int64(types.int64))
+@operation(types.int64(types.int64))
 def lowest_bit(builder: Any, bits: Any) -> Any:
     return builder.cttz(bits, ir.IntType(1)(0))
-
-
-@_operation(types.void(_short_row, types.int64, _shorts))
-def write(builder: Any, row: Any, block: Any, values: Any) -> None:
-    builder.store(values, builder.gep(builder.bitcast(row, _SHORT_VECTOR.as_pointer()), [block]), align=2)
-
-
-@_operation(_shorts(types.int64, _shorts, _shorts))
-def choose(builder: Any, bits: Any, first: Any, second: Any) -> Any:
-    """`first` in the lanes whose bit is set, and `second` in the others."""
-    flags = builder.bitcast(builder.trunc(bits, ir.IntType(SHORTS)), ir.VectorType(ir.IntType(1), SHORTS))
-    return builder.select(flags, first, second)
-
-
-@_operation(_shorts(_shorts, _shorts))
-def permute(builder: Any, values: Any, sources: Any) -> Any:
-    """Lane k gets `values[sources[k] % 32]`. That is one instruction with AVX-512, and slow without."""
-    if QUICK_PERMUTE:  # LLVM does not always recognise the portable form below
-        kind = ir.FunctionType(_SHORT_VECTOR, [_SHORT_VECTOR] * 2)
-        instruction = cgutils.get_or_insert_function(builder.module, kind, "llvm.x86.avx512.permvar.hi.512")
-        return builder.call(instruction, [values, sources])
-    sources, result = builder.and_(sources, _SHORT_VECTOR([SHORTS - 1] * SHORTS)), _SHORT_VECTOR(None)
-    for lane in map(_POSITION, range(SHORTS)):
-        value = builder.extract_element(values, builder.extract_element(sources, lane))
-        result = builder.insert_element(result, value, lane)
-    return result

@@ -37,7 +37,7 @@ class Solver:
             sieve=new_sieve(problem, slack, self.rules.swap_descent or self.rules.swap_pass),
             ranking=new_ranking(problem, self.rules.swap_descent),
             ledger=new_ledger(problem),
-            notes=new_notes(problem),
+            notes=new_notes(problem, self.rules.swap_pass),
             unlisted=int(problem.distance[0].argmax()) if settings.october else 0,
             scratch=np.zeros(customers + 1),
             elite=new_elite(settings.elite - 1, customers),

@@ -11,14 +11,26 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from cvrp.algorithms.dsaco import lanes
-from cvrp.algorithms.dsaco.lanes import SHORTS, choose, less, minus, permute, plus, read, repeat, write
-from cvrp.kernels.jit import Array, helper, kernel, narrow, widen
+from cvrp.algorithms.dsaco.byte_lanes import (
+    BYTES,
+    QUICK_LOOK_UP,
+    at_most,
+    choose,
+    look_up,
+    minus,
+    plus,
+    read,
+    repeat,
+    write,
+)
+from cvrp.kernels.jit import NODE, Array, helper, kernel, narrow, widen
 from cvrp.kernels.problem import Problem
 from cvrp.kernels.rng import shuffle
 from cvrp.kernels.tours import reverse
 
 _TAILS, _HEADS = 0, 1  # which ends of two edges are the searching stop and its new neighbour
-_ROUNDING = 3  # four coarse distances enter a sum, each off by half a unit at most
+_LONGEST = 500  # in coarse units, which are rounded down; what a byte cannot hold counts as 255
+_ROUNDING = 1  # a sum of two coarse distances is short by less than two units
 
 
 class Notes(NamedTuple):
@@ -26,26 +38,27 @@ class Notes(NamedTuple):
 
     order: Array  # the positions, in the order of their turns
     asleep: Array  # the don't-look bit of each stop
+    coarse: Array  # the distances, a byte each
+    among: Array  # the same for a short route, [label, label]
     counting: Array  # 0, 1, 2, ...
-    stops: Array  # by position, like the next two
-    labels: Array
+    turns: Array  # `order` in bytes
+    awake: Array  # by label
+    labels: Array  # by position, like the next
     edges: Array
-    distance: Array  # [label, label], coarse
 
 
-def new_notes(problem: Problem) -> Notes:
-    width = problem.customers + SHORTS
-    order = lanes.zeros(1, width, np.int16)[0]
-    counting, stops, labels, edges = lanes.zeros(4, SHORTS, np.int16)
-    counting[:] = np.arange(SHORTS)
-    return Notes(
-        order, np.zeros(width, np.bool_), counting, stops, labels, edges, lanes.zeros(SHORTS, SHORTS, np.int16)
-    )
+def new_notes(problem: Problem, needed: bool = True) -> Notes:
+    stops = problem.customers + 1
+    distance = problem.distance if needed else np.zeros((1, 1))
+    coarse = np.minimum(distance * (_LONGEST / (distance.max() or 1.0)), 255).astype(np.uint8)
+    among = lanes.zeros(BYTES, BYTES, np.uint8)
+    counting, turns, awake, labels, edges = lanes.zeros(5, BYTES, np.uint8)
+    counting[:] = np.arange(BYTES)
+    return Notes(np.zeros(stops, NODE), np.zeros(stops, np.bool_), coarse, among, counting, turns, awake, labels, edges)
 
 
 @kernel
-def two_opt_in_random_order(problem: Problem, coarse: Array, notes: Notes, tour: Array, size: int, rng: Array) -> None:
-    """`coarse` is the sieve's matrix of distances."""
+def two_opt_in_random_order(problem: Problem, notes: Notes, tour: Array, size: int, rng: Array) -> None:
     start = 0
     for end in range(1, size):
         if tour[narrow(end)] == 0:
@@ -53,8 +66,8 @@ def two_opt_in_random_order(problem: Problem, coarse: Array, notes: Notes, tour:
             for position in range(end - start):
                 notes.order[position] = position
             shuffle(rng, notes.order, 0, end - start)
-            if lanes.QUICK_PERMUTE and len(stops) <= SHORTS:
-                improve_in_lanes(problem, coarse, notes, stops, depot_awake)
+            if QUICK_LOOK_UP and len(stops) <= BYTES:
+                improve_in_lanes(problem, notes, stops, depot_awake)
             else:
                 improve_plainly(problem, notes, stops, depot_awake)
             start = end
@@ -107,17 +120,16 @@ class _Route(NamedTuple):
 
 
 @helper
-def improve_in_lanes(problem: Problem, coarse: Array, notes: Notes, stops: Array, depot_awake: bool) -> None:
+def improve_in_lanes(problem: Problem, notes: Notes, stops: Array, depot_awake: bool) -> None:
     count = len(stops) - 1
-    route = _label(coarse, notes, stops)
-    by_label, order = read(notes.stops, 0), read(notes.order, 0)
+    route = _label(notes, stops)
     everybody = (1 << count) - 1
-    awake, turn, moved = everybody - (not depot_awake), 0, False  # one bit a label
-    due = _due(route, order, awake) & everybody  # one bit a turn
+    awake, turn = everybody - (not depot_awake), 0  # one bit a label
+    due = _due(notes, awake) & everybody  # one bit a turn
     while due:
         ahead = due >> turn << turn
         turn = lanes.lowest_bit(ahead if ahead else due)
-        position = widen(narrow(notes.order[narrow(turn)]))
+        position = widen(notes.order[narrow(turn)])
         due, awake, turn = due & ~(1 << turn), awake & ~(1 << notes.labels[narrow(position)]), turn + 1
         entering = position - 1 if position else count - 1
         forward = _might_pay(notes, route, position, _TAILS) & everybody & ~1
@@ -125,55 +137,51 @@ def improve_in_lanes(problem: Problem, coarse: Array, notes: Notes, stops: Array
         while forward | backward:
             own, side, left = (position, _TAILS, forward) if forward else (entering, _HEADS, backward)
             forward, backward = 0, backward if forward else 0
-            partner = _nearest_partner(problem, notes.stops, own, side, left)
+            partner = _nearest_partner(problem, stops, own, side, left)
             if partner >= 0:
                 for end in (own, own + 1, partner, partner + 1):
                     awake |= 1 << notes.labels[narrow(end)]
-                route = _exchange(notes, route, min(own, partner), max(own, partner))
-                write(notes.stops, 0, permute(by_label, route.tails))
-                due, moved = _due(route, order, awake) & everybody, True
+                route = _exchange(notes, stops, min(own, partner), max(own, partner))
+                due = _due(notes, awake) & everybody
                 break
-    for position in range(count if moved else 0):
-        stops[position] = notes.stops[position]
 
 
 @helper
-def _label(coarse: Array, notes: Notes, stops: Array) -> _Route:
-    """Copy the route, and the distances among its stops, into the notes."""
-    count, counting = len(stops) - 1, read(notes.counting, 0)
-    for position in range(count):
-        notes.stops[position] = stops[position]
-        notes.edges[position] = coarse[stops[position], stops[narrow(position + 1)]]
-    notes.stops[narrow(count)] = 0
-    wanted = read(notes.stops, 0)
+def _label(notes: Notes, stops: Array) -> _Route:
+    """Copy the turns, and the distances among the route's stops, into the notes."""
+    count, counting = len(stops) - 1, read(notes.counting)
     for label in range(count):
-        row = coarse[stops[label]]
-        picked, bound = permute(read(row, 0), wanted), repeat(SHORTS - 1)
-        for block in range(1, len(row) >> 5):
-            picked = choose(less(bound, wanted), permute(read(row, block), wanted), picked)
-            bound = plus(bound, repeat(SHORTS))
-        write(notes.distance[label], 0, picked)
-    tails = choose(1 << count, repeat(0), counting)
-    write(notes.labels, 0, tails)
-    return _Route(tails, permute(tails, plus(counting, repeat(1))), read(notes.edges, 0))
+        row, picked = notes.coarse[stops[label]], notes.among[label]
+        notes.edges[label], notes.turns[label] = row[stops[narrow(label + 1)]], notes.order[label]
+        for other in range(count):
+            picked[other] = row[stops[other]]
+    write(notes.labels, choose(1 << count, repeat(0), counting))
+    return _in_registers(notes)
 
 
 @helper
-def _due(route: _Route, order: Any, awake: int) -> int:
-    flags = choose(awake, repeat(1), repeat(0))
-    return less(repeat(0), permute(flags, permute(route.tails, order)))
+def _in_registers(notes: Notes) -> _Route:
+    heads = look_up(notes.labels, plus(read(notes.counting), repeat(1)))
+    return _Route(read(notes.labels), heads, read(notes.edges))
+
+
+@helper
+def _due(notes: Notes, awake: int) -> int:
+    """One bit for each turn whose stop is awake."""
+    write(notes.awake, choose(awake, repeat(1), repeat(0)))
+    return at_most(repeat(1), look_up(notes.awake, look_up(notes.labels, read(notes.turns))))
 
 
 @helper
 def _might_pay(notes: Notes, route: _Route, own: int, side: int) -> int:
     """One bit for each edge that `_new_edge` might accept."""
     tail, head = narrow(notes.labels[narrow(own)]), narrow(notes.labels[narrow(own + 1)])
-    to_tails = permute(read(notes.distance[tail], 0), route.tails)
-    to_heads = permute(read(notes.distance[head], 0), route.heads)
-    radius = repeat(notes.edges[narrow(own)] + _ROUNDING)
-    pays = less(minus(plus(to_tails, to_heads), route.edges), radius)
+    to_tails = look_up(notes.among[tail], route.tails)
+    to_heads = look_up(notes.among[head], route.heads)
+    radius = repeat(notes.edges[narrow(own)])
+    pays = at_most(plus(to_tails, to_heads), plus(plus(route.edges, repeat(_ROUNDING)), radius))
     touching = 7 << own >> 1
-    return pays & less(to_heads if side else to_tails, radius) & ~touching
+    return pays & at_most(to_heads if side else to_tails, radius) & ~touching
 
 
 @helper
@@ -188,15 +196,15 @@ def _nearest_partner(problem: Problem, stops: Array, own: int, side: int, left: 
 
 
 @helper
-def _exchange(notes: Notes, route: _Route, early: int, late: int) -> _Route:
+def _exchange(notes: Notes, stops: Array, early: int, late: int) -> _Route:
     """Reverse the stops between two edges."""
-    counting, labels = read(notes.counting, 0), notes.labels
-    first = notes.distance[narrow(labels[narrow(early)]), narrow(labels[narrow(late)])]
-    last = notes.distance[narrow(labels[narrow(early + 1)]), narrow(labels[narrow(late + 1)])]
+    counting, labels = read(notes.counting), notes.labels
+    first = notes.among[narrow(labels[narrow(early)]), narrow(labels[narrow(late)])]
+    last = notes.among[narrow(labels[narrow(early + 1)]), narrow(labels[narrow(late + 1)])]
     between = (2 << late) - (2 << early)
-    tails = permute(route.tails, choose(between, minus(repeat(early + 1 + late), counting), counting))
-    edges = permute(route.edges, choose(between, minus(repeat(early + late), counting), counting))
-    edges = choose(1 << early, repeat(first), choose(1 << late, repeat(last), edges))
-    write(labels, 0, tails)
-    write(notes.edges, 0, edges)
-    return _Route(tails, permute(tails, plus(counting, repeat(1))), edges)
+    tails = look_up(labels, choose(between, minus(repeat(early + 1 + late), counting), counting))
+    edges = look_up(notes.edges, choose(between, minus(repeat(early + late), counting), counting))
+    write(labels, tails)
+    write(notes.edges, choose(1 << early, repeat(first), choose(1 << late, repeat(last), edges)))
+    reverse(stops, early + 1, late)
+    return _in_registers(notes)
