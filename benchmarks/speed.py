@@ -57,7 +57,8 @@ def colonies() -> Rows:
             seconds["full scan"].append(time.process_time() - started)
             for reading in ("code", "october", "paper"):
                 seconds[reading].append(cvrp.solve(instance, "aco-p", reading=reading, iterations=iterations).seconds)
-        yield {"instance": name} | {colony: iterations / min(turns) for colony, turns in seconds.items()}
+        rates = {colony: iterations / min(turns) for colony, turns in seconds.items()}
+        yield {"instance": name, "processor": processor()} | rates
 
 
 def annealing() -> Rows:

@@ -32,12 +32,20 @@ def arbitrary(seed):
     return cvrp.Instance(matrix=upper + upper.T, demands=[0, *rng.uniform(1, 10, 35)], capacity=50)
 
 
+def clustered(seed):
+    """Edges within a cluster are a few coarse units long, and those between clusters overflow a byte."""
+    rng = np.random.default_rng(seed)
+    points = rng.uniform(0, 3, (61, 2)) + 100 * rng.integers(0, 2, (61, 1))
+    return cvrp.Instance(coordinates=points, demands=[0] + [1] * 60, capacity=20)
+
+
 KINDS = {
     "short routes": lambda seed: random_instance(seed, 70),
     "long routes": lambda seed: random_instance(seed, 95, capacity=155),  # about 31 customers: in lanes or not
     "limited": lambda seed: random_instance(seed, 40, limited=True, capacity=40),
     "rounded": rounded,
     "arbitrary": arbitrary,
+    "clustered": clustered,
 }
 
 
@@ -88,14 +96,15 @@ def plain_two_opt(d, route, order, asleep):
 
 
 def test_two_opt_in_random_order(case):
-    instance, problem, _, tour = case
-    rng, asleep, expected = new_rng(1), set(), []
-    for route in to_routes(tour):
-        shuffle(rng, order := np.arange(len(route) + 1), 0, len(order))
-        expected.append(plain_two_opt(instance.distances, route, order, asleep))
-    assert expected != to_routes(tour)
-    two_opt.two_opt_in_random_order(problem, two_opt.new_notes(problem), tour, len(tour), new_rng(1))
-    assert to_routes(tour) == expected
+    instance, problem, _, start = case
+    notes = two_opt.new_notes(problem)
+    for seed in range(12):  # a move that only the margin for rounding lets through is rare
+        rng, asleep, expected, tour = new_rng(seed), set(), [], start.copy()
+        for route in to_routes(tour):
+            shuffle(rng, order := np.arange(len(route) + 1), 0, len(order))
+            expected.append(plain_two_opt(instance.distances, route, order, asleep))
+        two_opt.two_opt_in_random_order(problem, notes, tour, len(tour), new_rng(seed))
+        assert to_routes(tour) == expected != to_routes(start)
 
 
 def plain_swap_pass(instance, tour):
