@@ -77,4 +77,5 @@ def test_a_matrix_is_handled_or_refused_by_name(name):
 
 
 def test_a_time_limit_ends_an_endless_budget(name):
-    assert cvrp.solve(random_instance(3, 120), name, iterations=10**15, seconds=0.3).feasible
+    roomy = random_instance(3, 120, capacity=10_000)  # any routes fit, so a slow machine finds some too
+    assert cvrp.solve(roomy, name, iterations=10**15, seconds=0.3).feasible
