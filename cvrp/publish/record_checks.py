@@ -75,6 +75,7 @@ def replay(chosen: list[Stored], workers: int | None, scheduler: str | None) -> 
         elif replayed.best_iteration != record.best_iteration:
             faults.append(f"{record}: the replay finds them in iteration {replayed.best_iteration}")
 
-    jobs = [Job(record.run, instance_of(record.run, store)) for record, store in chosen]
+    longest_first = sorted(chosen, key=lambda pair: -pair[0].seconds)  # so that no worker ends long after the others
+    jobs = [Job(record.run, instance_of(record.run, store)) for record, store in longest_first]
     execute(jobs, compare, workers, scheduler, "replays")
     return faults
