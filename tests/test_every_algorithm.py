@@ -77,5 +77,6 @@ def test_a_matrix_is_handled_or_refused_by_name(name):
 
 
 def test_a_time_limit_ends_an_endless_budget(name):
-    roomy = random_instance(3, 120, capacity=10_000)  # any routes fit, so a slow machine finds some too
-    assert cvrp.solve(roomy, name, iterations=10**15, seconds=0.3).feasible
+    # The bees search through overloaded routes, and on a slow machine may not leave them in time.
+    instance = random_instance(3, 120, capacity=10_000 if "abc" in name else 25)
+    assert cvrp.solve(instance, name, iterations=10**15, seconds=0.3).feasible
