@@ -111,11 +111,11 @@ def samples(runs: pd.DataFrame, column: str) -> dict[str, Sample]:
     """By instance. A run that stands in the table twice counts once."""
     if "id" in runs:
         runs = runs.drop_duplicates(["instance", "id"])
+    counted = runs[column].where(runs["feasible"].astype(bool)) if "feasible" in runs else runs[column]
     found = {}
-    for instance, group in runs.groupby("instance", sort=False, observed=True):
-        feasible = group[group["feasible"].astype(bool)] if "feasible" in group else group
-        deterministic = "deterministic" in group and bool(group["deterministic"].all())
-        found[instance] = Sample(np.sort(feasible[column].dropna().to_numpy(float)), len(group), deterministic)
+    for instance, group in counted.reset_index(drop=True).groupby(runs["instance"].to_numpy(), sort=False):
+        deterministic = "deterministic" in runs and bool(runs["deterministic"].iloc[group.index].all())
+        found[instance] = Sample(np.sort(group.dropna().to_numpy(float)), len(group), deterministic)
     return found
 
 

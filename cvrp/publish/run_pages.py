@@ -3,9 +3,9 @@
 import shlex
 from collections import defaultdict
 from pathlib import Path
+from statistics import fmean
 from typing import Any
 
-import pandas as pd
 from jinja2 import Environment, PackageLoader
 from markupsafe import Markup
 
@@ -28,11 +28,14 @@ def write(folder: Path, name: str, target: Path, with_maps: bool, results: Path 
     if results:
         audit += ["--runs", str(results)]
     target.mkdir(parents=True, exist_ok=True)
+    by_instance: dict[str, dict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
+    for row in frame_of(labels, records, name).itertuples():
+        by_instance[row.instance][row.method].append(row)
     methods = defaultdict(list)
-    for instance, its_runs in frame_of(labels, records, name).groupby("instance", sort=False):
+    for instance, by_label in by_instance.items():
         groups = []
-        for label, runs in its_runs.groupby("method", sort=False):
-            group = _group(runs, records, folder if with_maps else None)
+        for label, rows in by_label.items():
+            group = _group(rows, records, folder if with_maps else None)
             group["command"] = shlex.join([*audit, f"--instance={instance}", f"--variant={label}"])
             groups.append(group)
             methods[label].append(group)
@@ -41,15 +44,15 @@ def write(folder: Path, name: str, target: Path, with_maps: bool, results: Path 
     _render("variants.html", target / "index.html", chapter=name, variants=methods, commands=commands)
 
 
-def _group(runs: pd.DataFrame, records: dict[str, Record], maps_from: Path | None) -> dict[str, Any]:
-    rows = list(runs.itertuples())
+def _group(rows: list[Any], records: dict[str, Record], maps_from: Path | None) -> dict[str, Any]:
     first, solved = rows[0], [row for row in rows if row.feasible]
     run = records[first.id].run
     group = {"instance": first.instance, "label": first.method, "rows": rows, "run": run}
     group["two_costs"] = any(row.cost != row.search_cost for row in solved)
     if solved:
         best = group["best"] = min(solved, key=lambda row: row.cost)
-        group["summary"] = {"mean": runs["cost"].mean(), "worst": runs["cost"].max(), "gap": runs["gap"].mean()}
+        costs, gaps = [row.cost for row in solved], [row.gap for row in solved]
+        group["summary"] = {"mean": fmean(costs), "worst": max(costs), "gap": fmean(gaps)}
         file_name = f"{slug(first.instance)}.sol"
         group["solution"] = Markup(download_link(solution_text(best.routes, best.cost), file_name, file_name))
         if first.instance in catalogue.entries():
