@@ -80,6 +80,13 @@ def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited):
     assert status == 1 and "seed 2): the replay gives other routes" in output
 
 
+def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited):
+    change = forged(routes=lambda record: record.routes[::-1], seconds=lambda record: 500.0)
+    replay = ("--replay", "all", "--instance", "sample", "--variant", "sisr", "--max-seconds")
+    assert audited(change, *replay, 499)[0] == 0
+    assert audited(change, *replay, 500)[0] == 1
+
+
 def test_an_altered_published_figure_is_named(capsys, tmp_path, monkeypatch):
     copy = shutil.copytree(project.PUBLISHED, tmp_path / "published")
     (copy / "dacs3-table-1.csv").write_text((copy / "dacs3-table-1.csv").read_text().replace(",1355,", ",1356,"))

@@ -55,6 +55,7 @@ def test_names_are_shown_and_stay_text(capsys, tmp_path):
         ("reproduce sweep -p instances [A,", "neither a list"),
         ("reproduce bees -p settings {gama:1}", "parameter"),
         ("audit --replay some", "a number or 'all'"),
+        ("audit --max-seconds nan", "a positive number"),
     ],
 )
 def test_bad_input_gets_one_line_and_status_2(capsys, monkeypatch, tmp_path, arguments, cause):

@@ -32,6 +32,7 @@ def add_commands(command: Callable[[str, object, str], ArgumentParser]) -> None:
     made.add_argument("--chapter", help="audit this chapter only")
     made.add_argument("--instance", help="replay runs on this instance only")
     made.add_argument("--variant", help="replay runs of the method with this label only")
+    made.add_argument("--max-seconds", type=float, metavar="T", help="replay only runs that took at most this long")
     _worker_options(made)
 
 
@@ -74,7 +75,9 @@ def audit(options: Namespace) -> int:
 
     if options.replay != "all" and not options.replay.isdecimal():
         raise InputError(f"--replay takes a number or 'all', not {options.replay!r}")
-    scope = audit.Scope(options.runs, options.chapter, options.instance, options.variant)
+    if options.max_seconds is not None and not options.max_seconds > 0:
+        raise InputError(f"--max-seconds takes a positive number, not {options.max_seconds:g}")
+    scope = audit.Scope(options.runs, options.chapter, options.instance, options.variant, options.max_seconds)
     replays = None if options.replay == "all" else int(options.replay)
     faults = audit.audit(scope, replays, options.workers, options.scheduler)
     for fault in faults[:_MOST_FAULTS_SHOWN]:

@@ -30,6 +30,7 @@ class Scope:
     chapter: str | None = None
     instance: str | None = None
     variant: str | None = None
+    max_seconds: float | None = None
 
 
 @dataclass(frozen=True)
@@ -59,6 +60,8 @@ def audit(scope: Scope, replays: int | None, workers: int | None = None, schedul
     if not candidates and not faults and (scope.instance or scope.variant):
         raise InputError("no stored run matches that --instance and --variant; the run pages show their names")
     replayable = [pair for pair in candidates.values() if pair[0].run.replayable and pair[0].intact]
+    if scope.max_seconds is not None and replays != 0:
+        replayable = record_checks.no_longer_than(scope.max_seconds, replayable)
     return faults + record_checks.replay(record_checks.sample(replayable, replays), workers, scheduler)
 
 

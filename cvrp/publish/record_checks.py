@@ -49,6 +49,13 @@ def _faults_of_trace(record: Record) -> Iterator[str]:
         yield "its trace runs backward, or rises"
 
 
+def no_longer_than(seconds: float, candidates: list[Stored]) -> list[Stored]:
+    short = [(record, store) for record, store in candidates if record.seconds <= seconds]
+    if left_out := len(candidates) - len(short):
+        print(f"Not replaying the {left_out:,} run(s) that took more than {seconds:g} s", file=sys.stderr)
+    return short
+
+
 def sample(candidates: list[Stored], count: int | None) -> list[Stored]:
     """Random runs, taken from each algorithm in turn. Every audit draws others."""
     turns: Counter[str] = Counter()
