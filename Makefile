@@ -20,9 +20,9 @@ lint: .venv/installed
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-# One replay for each algorithm.
+# One replay for each algorithm. The longest runs would take minutes each.
 audit: .venv/installed
-	$(BIN)/cvrp audit --replay 14
+	$(BIN)/cvrp audit --replay 14 --max-seconds 30
 
 update: .venv/installed
 	$(BIN)/cvrp book --update
@@ -32,6 +32,6 @@ benchmark: .venv/installed
 
 .venv/installed: requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet --requirement requirements.txt
+	$(BIN)/pip install --quiet --no-compile --requirement requirements.txt
 	$(BIN)/pip install --quiet --no-deps --no-build-isolation --editable .
 	touch $@
