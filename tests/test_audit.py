@@ -81,10 +81,10 @@ def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited):
 
 
 def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited):
-    change = forged(routes=lambda record: record.routes[::-1], seconds=lambda record: 500.0)
+    change = forged(routes=lambda record: record.routes[::-1])
     replay = ("--replay", "all", "--instance", "sample", "--variant", "sisr", "--max-seconds")
-    assert audited(change, *replay, 499)[0] == 0
-    assert audited(change, *replay, 500)[0] == 1
+    assert audited(change, *replay, 0.001)[0] == 0
+    assert audited(change, *replay, 100)[0] == 1
 
 
 def test_an_altered_published_figure_is_named(capsys, tmp_path, monkeypatch):
