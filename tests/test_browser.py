@@ -8,8 +8,11 @@ from urllib.parse import unquote, urldefrag, urlsplit
 
 import pytest
 import yaml
-from helpers import ROOT, lacking, spawn
+from helpers import ROOT, lacking
 from playwright.sync_api import sync_playwright
+
+from cvrp import project
+from cvrp.publish import notebooks, publishing
 
 pytestmark = pytest.mark.benchmarks
 
@@ -31,11 +34,10 @@ TOO_WIDE = """() => {
 
 @pytest.fixture(scope="module")
 def html(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("book")
-    built = spawn("book", "--out", folder)
-    assert built.returncode == 0, built.stderr
-    assert not list((folder / "runs").glob("*.jsonl")), "the book's own store lacked some runs"
-    return folder / "html"
+    """From the stored outputs, which nbval holds against a new execution."""
+    pages = {name: notebooks.read(notebooks.path_of(name)) for name in notebooks.names()}
+    publishing.write_site(folder := tmp_path_factory.mktemp("html"), pages, project.RUNS)
+    return folder
 
 
 @pytest.fixture(scope="module")

@@ -50,10 +50,17 @@ def build_book(out: Path, update: bool = False, workers: int | None = None, sche
             pages = dict(zip(notebooks.names(), executed, strict=True))
     if update:
         readme.PATH.write_text(readme.renewed(), encoding="utf-8")
-    render(out / "html", pages, notice="" if pages else NOT_VERIFIED)
-    for name in notebooks.chapters():
-        run_pages.write(store, name, out / "html" / "book" / "runs" / name, with_maps=bool(pages))
+    write_site(out / "html", pages, store)
     return out / "html" / "index.html"
+
+
+def write_site(html: Path, pages: Mapping[str, NotebookNode], store: Path) -> None:
+    """The book and its run pages. Without `pages`, the stored outputs are shown, under a notice and with no maps."""
+    with ThreadPoolExecutor(1) as pool:  # Sphinx is another process, and leaves a core free
+        rendered = pool.submit(render, html, pages, notice="" if pages else NOT_VERIFIED)
+        for name in notebooks.chapters():
+            run_pages.write(store, name, html / "book" / "runs" / name, with_maps=bool(pages))
+        rendered.result()
 
 
 def complete_runs(name: str, store: Path, prune: bool, workers: int | None, scheduler: str | None) -> None:
