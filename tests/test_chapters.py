@@ -7,7 +7,7 @@ import pytest
 from helpers import INPUTS, TINY
 
 import cvrp
-from cvrp.publish import notebooks
+from cvrp.publish import notebooks, readme
 from cvrp.publish.evaluation import evaluate
 from cvrp.show.prose import Text
 
@@ -79,3 +79,11 @@ def test_a_notebook_shows_its_code_and_imports_public_names_only(name):
 def test_nbval_sees_a_live_result_of_the_chapters_algorithm(name):
     live = [cell for cell in code_cells(name) if notebooks.tagged(cell, "live")]
     assert any(output.get("name") == "stdout" for cell in live for output in cell.outputs)
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_readmes_figures_are_the_chapters_to_the_last_digit(name):
+    (answers,) = (cell.outputs[0].data["text/markdown"] for cell in code_cells(name) if cell.id == "answers")
+    (row,) = (line for line in readme.PATH.read_text().splitlines() if f"(book/{name}.ipynb) | **" in line)
+    figures = re.findall(r"[+−]?\d+\.\d\d", row)
+    assert figures and set(figures) <= set(re.findall(r"[+−]?\d+\.\d\d", answers))

@@ -21,7 +21,8 @@ def path_of(store: Path, name: str) -> Path:
 
 
 def as_text(concluded: pd.DataFrame) -> str:
-    return concluded.to_csv(index=False, lineterminator="\n", float_format="%.4f")
+    """Summaries round these figures again; eight decimals keep them equal to the chapter's."""
+    return concluded.to_csv(index=False, lineterminator="\n", float_format="%.8f")
 
 
 def conclusions(store: str | os.PathLike[str] | None = None) -> pd.DataFrame:
