@@ -11,8 +11,9 @@ endif
 book: .venv/installed
 	$(BIN)/cvrp book
 
+# Reordered, the files with a few slow tests would come last and leave a core idle.
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --nbval --nbval-current-env tests book
+	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env tests book
 
 lint: .venv/installed
 	$(BIN)/ruff check .
