@@ -45,6 +45,18 @@ def use(home, folder, *arguments, **environment):
     return done
 
 
+@pytest.mark.parametrize("installed", ["git"], indirect=True)
+def test_a_git_url_installs_every_committed_file_and_solves(installed, tmp_path):
+    _, home = installed
+    package = next(home.glob("lib/*/site-packages/cvrp"))
+    listing = ["git", "ls-tree", "-r", "--name-only", "HEAD", "cvrp", "book", "data", "_config.yml", "_toc.yml"]
+    for name in subprocess.check_output(listing, cwd=ROOT, text=True).splitlines():
+        folder = package.parent if name.startswith("cvrp/") else package / "_project"
+        assert (folder / name).is_file(), name
+    assert json.loads(use(home, tmp_path, "solve", "sample", "--algorithm", "savings", "--json").stdout)["feasible"]
+
+
+@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
 def test_solve_reproduce_and_audit(installed, tmp_path):
     _, home = installed
     where = subprocess.check_output(
