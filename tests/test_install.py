@@ -21,7 +21,7 @@ def contents(folder):
     return {path: path.stat().st_mtime_ns for path in folder.rglob("*") if path.is_file()}
 
 
-@pytest.fixture(scope="module", params=["wheel", "git"])
+@pytest.fixture(scope="module")
 def installed(request, tmp_path_factory):
     """A new environment. It borrows the dependencies from this one, so no network is needed."""
     if request.param == "git" and not (ROOT / ".git").exists():
