@@ -18,7 +18,7 @@ from small_study import RUNS
 
 import cvrp
 from cvrp.runs.records import Record
-from cvrp.runs.store import Store
+from cvrp.runs.store import Appender, records_in
 
 pytestmark = pytest.mark.skipif(sys.platform == "win32", reason="uses POSIX signals and limits")
 HERE = Path(__file__).parent
@@ -155,17 +155,16 @@ def users_functions_run_apart(folder, address):
 
 
 def test_runs_stored_in_format_1_open_whole():
-    store = Store(HERE / "data" / "format-1.jsonl")
-    assert b"".join(record.to_line() for record in store.records) == store.path.read_bytes()
-    assert store.records and all(record.intact for record in store.records)
+    records = records_in([path := HERE / "data" / "format-1.jsonl"])
+    assert b"".join(record.to_line() for record in records) == path.read_bytes()
+    assert records and all(record.intact for record in records)
 
 
 def test_a_whole_last_record_without_its_line_end_is_kept(tmp_path):
     first, second, *_ = (HERE / "data" / "format-1.jsonl").read_bytes().splitlines(keepends=True)
     (path := tmp_path / "runs.jsonl").write_bytes(first.rstrip())
-    store = Store(path)
-    store.add(Record.from_line(second, ""))
-    assert path.read_bytes() == first + second and len(store.records) == 2
+    added = Appender(path).add(Record.from_line(second, ""))
+    assert path.read_bytes() == first + second and added.origin == "runs.jsonl:2"
 
 
 @pytest.mark.parametrize(
@@ -174,5 +173,5 @@ def test_a_whole_last_record_without_its_line_end_is_kept(tmp_path):
 def test_an_unreadable_line_is_named_and_left_alone(tmp_path, line, cause):
     (path := tmp_path / "runs.jsonl").write_bytes(line)
     with pytest.raises(cvrp.InputError, match=cause):
-        Store(path)
+        Appender(path).add(records_in([HERE / "data" / "format-1.jsonl"])[0])
     assert path.read_bytes() == line

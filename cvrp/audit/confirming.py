@@ -20,7 +20,7 @@ def confirm(workers: int | None, scheduler: str | None) -> tuple[list[str], str]
     if not (edited := code.edited()):
         return [], "No engine is edited, so there was nothing to replay or confirm."
     candidates = defaultdict(list)
-    for record in (record for path in store.book_files("") for record in store.opened(path).records):
+    for record in store.records_in(store.book_files("")):
         if record.run.algorithm in edited and record.run.replayable:
             candidates[record.run.algorithm].append(record)
     chosen = {name: _covering(candidates[name]) if candidates[name] else [] for name in edited}

@@ -29,7 +29,7 @@ class Checked(NamedTuple):
 def check_runs(page: Audited) -> Checked:
     path = page.store / f"{page.name}.jsonl"
     try:
-        stored = store.opened(path).records if path.is_file() else []
+        stored = store.records_in([path])
         labels = read_labels(labels_path(page.derived, page.name))
         records = {record.run.id: record for record in reversed(stored)}
         # Runs may be borrowed from another chapter, and a user's from the book.

@@ -191,13 +191,13 @@ def _perform(jobs: list[Job], ledger: Ledger) -> dict[str, Record]:
         raise InputError("nothing was run, as you asked")
     for instance in {job.instance.fingerprint: job.instance for job in jobs}.values():
         keep_beside(instance, ledger.store)
-    target = store.Store(ledger.store / f"{ledger.name}.jsonl")
+    target, records = store.Appender(ledger.store / f"{ledger.name}.jsonl"), {}
     by_seed = sorted(jobs, key=lambda job: job.run.seed)  # so an interrupted experiment has whole tables of fewer runs
 
     def finished(record: Record) -> None:
-        target.add(record)
+        records[record.run.id] = target.add(record)
         if progress:
             progress(record.run.id)
 
     execute(by_seed, finished, ledger.workers, ledger.scheduler, "" if progress else ledger.name)
-    return {job.run.id: target.by_id[job.run.id] for job in jobs}
+    return records

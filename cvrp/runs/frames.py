@@ -139,10 +139,9 @@ def labelled_records(folder: Path, name: str) -> tuple[list[Label], dict[str, Re
 def _all_runs(folder: Path, name: str) -> tuple[list[Label], dict[str, Record]]:
     labels, records = labelled_records(folder, name)
     _refuse_wrong_costs([label for label in labels if records[label.id].intact], records, folder, name)
-    if (path := folder / f"{name}.jsonl").is_file():
-        stored = store.opened(path).by_id
-        labels += [_described(record) for run_id, record in stored.items() if run_id not in records]
-        records = stored | records
+    for record in store.records_in([folder / f"{name}.jsonl"]):
+        if records.setdefault(record.run.id, record) is record:
+            labels.append(_described(record))
     return labels, records
 
 

@@ -44,7 +44,7 @@ class Ledger:
 
     def note(self, group: list[Label]) -> None:
         """Asking again for some of a method's runs changes nothing; asking for others replaces them."""
-        key = (group[0].experiment, group[0].variant, group[0].instance)
+        key = group[0].group
         before, now = ({label.id for label in labels} for labels in (self.groups.get(key, []), group))
         if not now <= before:
             if not before <= now:

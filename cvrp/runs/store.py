@@ -5,6 +5,7 @@ import re
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
+from typing import BinaryIO
 
 from filelock import FileLock
 
@@ -31,73 +32,46 @@ def writing(path: Path) -> Iterator[None]:
         ) from None
 
 
-class Store:
+class Appender:
+    """Adds records to a file. It follows what others add meanwhile, so that no run is stored twice."""
+
     def __init__(self, path: Path) -> None:
-        self.path = path
-        self.records: list[Record] = []
-        self.by_id: dict[str, Record] = {}
+        self._path = path
+        self._lines: dict[str, tuple[bytes, str]] = {}  # with their origins, by id
         self._bytes_read = self._lines_read = 0
-        self.refresh()
 
-    def refresh(self) -> bytes:
-        """Take in what others have appended. Returns the torn last line, if there is one."""
-        if not self.path.exists():
-            return b""
-        with self.path.open("rb") as file:
-            file.seek(self._bytes_read)
-            for line in file:
-                if not line.endswith(b"\n"):
-                    if _is_record(line):
-                        self._take(line)
-                    return line
-                if line.strip():
-                    self._take(line)
-                self._bytes_read += len(line)
-                self._lines_read += 1
-        return b""
+    def add(self, record: Record) -> Record:
+        """Append `record` durably, unless its run is stored already. Gives the stored one."""
+        with writing(self._path), self._path.open("a+b") as file:
+            self._catch_up(file)
+            if record.run.id not in self._lines:
+                file.write(record.to_line())
+                file.flush()
+                os.fsync(file.fileno())
+                self._catch_up(file)
+        stored = Record.from_line(*self._lines[record.run.id])
+        if record.run.algorithm == FUNCTION and stored.versions != record.versions:
+            raise Overtaken(f"another command has just stored {record.run} from other code; ask again")
+        return stored
 
-    def add(self, record: Record) -> None:
-        """Append `record` durably, unless its run is stored already."""
-        with writing(self.path):
-            self._mend_last_line()
-            if record.run.id not in self.by_id:
-                self._append(record.to_line())
-                self.refresh()
-            elif record.run.algorithm == FUNCTION and self.by_id[record.run.id].versions != record.versions:
-                raise Overtaken(f"another command has just stored {record.run} from other code; ask again")
-
-    def _take(self, line: bytes) -> None:
-        record = Record.from_line(line, f"{self.path.name}:{self._lines_read + 1}")
-        first = self.by_id.setdefault(record.run.id, record)
-        if first is record or first.origin != record.origin:
-            self.records.append(record)
-
-    def _mend_last_line(self) -> None:
+    def _catch_up(self, file: BinaryIO) -> None:
         """Under the lock nobody is writing, so an unfinished line is what a crash left behind."""
-        if torn := self.refresh():
-            if _is_record(torn):
-                self._append(b"\n")
-                self.refresh()
-            else:
-                os.truncate(self.path, self._bytes_read)
-
-    def _append(self, data: bytes) -> None:
-        with self.path.open("ab") as file:
-            file.write(data)
-            file.flush()
-            os.fsync(file.fileno())
-
-
-_opened: dict[Path, tuple[tuple[int, int], Store]] = {}
+        file.seek(self._bytes_read)
+        for line in file.readlines():
+            if not _is_whole(line):
+                file.truncate(self._bytes_read)
+                return
+            if not line.endswith(b"\n"):
+                self._bytes_read += file.write(b"\n")
+            self._bytes_read, self._lines_read = self._bytes_read + len(line), self._lines_read + 1
+            if line.strip():
+                origin = f"{self._path.name}:{self._lines_read}"
+                self._lines.setdefault(id_in(line, origin), (line, origin))
 
 
-def opened(path: Path) -> Store:
-    """The store at `path`, read anew only if the file has changed."""
-    state = path.stat()
-    stamp, key = (state.st_mtime_ns, state.st_size), path.resolve()
-    if key not in _opened or _opened[key][0] != stamp:
-        _opened[key] = (stamp, Store(path))
-    return _opened[key][1]
+def records_in(files: Iterable[Path], word: str = "") -> list[Record]:
+    """All whose run has this word in it."""
+    return [Record.from_line(line, origin) for line, origin in lines_with([word], files)]
 
 
 def find(ids: Iterable[str], files: Iterable[Path]) -> dict[str, Record]:
@@ -129,17 +103,16 @@ def lines_with(words: Iterable[str], files: Iterable[Path]) -> Iterator[tuple[by
         with path.open("rb") as file:
             for number, line in enumerate(file, start=1):
                 is_wanted = pattern.search(line.partition(b',"routes":[')[0])
-                if is_wanted and line.strip() and (line.endswith(b"\n") or _is_record(line)):
+                if is_wanted and line.strip() and _is_whole(line):
                     yield line, f"{path.name}:{number}"
 
 
-def _is_record(line: bytes) -> bool:
-    """A last line without its line end counts if it is whole."""
+def _is_whole(line: bytes) -> bool:
+    """A last line may lack nothing but its line end."""
     try:
-        Record.from_line(line, "")
+        return line.endswith(b"\n") or bool(Record.from_line(line, ""))
     except InputError:
         return False
-    return True
 
 
 def files_in(folder: Path, first: str) -> list[Path]:

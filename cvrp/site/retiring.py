@@ -26,7 +26,7 @@ def tidy() -> None:
         _write_retired(paper, _kept_apart(retired, list(used.values())))
 
     files = store.book_files("")
-    unplaced = {run_id: (path, record) for path in files for run_id, record in store.opened(path).by_id.items()}
+    unplaced = {record.run.id: (path, record) for path in files for record in store.records_in([path])}
     asked = [
         (project.RUNS / f"{name}.jsonl", label.id)
         for name in notebooks.chapters()

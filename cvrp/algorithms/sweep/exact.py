@@ -1,4 +1,4 @@
-"""The exact router: ModuleState and Karp's dynamic programme. It is the check on the other three."""
+"""The exact router: Held and Karp's dynamic programme. It is the check on the other three."""
 
 import numpy as np
 

@@ -113,12 +113,9 @@ def current(jobs: list[Job], folder: Path) -> list[Job]:
         return jobs
     name, stem = jobs[0].run.parameters["name"], jobs[0].run.parameters["digest"]
     editions = defaultdict(list)
-    for path in store.files_in(folder, ""):
-        for record in store.opened(path).records:
-            if record.run.algorithm == FUNCTION and record.run.name == name:
-                digest, _, number = record.run.parameters["digest"].partition("-")
-                if digest == stem:
-                    editions[int(number)].append(record.versions)
+    for record in store.records_in(store.files_in(folder, ""), f"{stem}-"):
+        if record.run.algorithm == FUNCTION and record.run.name == name:
+            editions[int(record.run.parameters["digest"].partition("-")[2])].append(record.versions)
     otherwise = max(editions, default=0) + 1
     edition = next((number for number in editions if digests.unchanged(editions[number], code.home)), otherwise)
     numbered = {"digest": f"{stem}-{edition}"}
