@@ -11,7 +11,7 @@ import cvrp
 from cvrp.algorithms.dsaco.vectorised import swaps, two_opt
 from cvrp.algorithms.dsaco.vectorised.sieve import new_sieve, triangle_slack
 from cvrp.kernels import moves
-from cvrp.kernels.fleet import new_fleet, read_tour, write_tour
+from cvrp.kernels.fleet import new_fleet, read_tour
 from cvrp.kernels.problem import as_problem
 from cvrp.kernels.rng import new_rng, shuffle
 from cvrp.kernels.tours import to_routes, to_tour
@@ -139,9 +139,8 @@ def test_the_descent_by_swaps(case):
     rules = (instance.capacity, instance.route_limit or math.inf, instance.service_time)
     nearest = np.argsort(instance.distances, axis=1, kind="stable")
     program.swap_customers(program.Problem(instance.distances, instance.demands, *rules), nearest, expected)
-    routes = read_tour(problem, fleet, tour, len(tour))
-    swaps.swap_descent(problem, sieve, swaps.new_ranking(problem), fleet, routes)
-    write_tour(fleet, routes, tour)
+    swaps.swap_descent(problem, sieve, swaps.new_ranking(problem), swaps.new_route_table(problem), tour, len(tour))
     assert tour.tolist() == expected.tolist()
+    read_tour(problem, fleet, tour, len(tour))
     for a, b in itertools.combinations(range(1, instance.customers + 1), 2):
         assert fleet.route_of[a] == fleet.route_of[b] or moves.swap_change(problem, fleet, a, b) >= -EPSILON

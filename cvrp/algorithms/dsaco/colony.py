@@ -11,7 +11,7 @@ from cvrp.algorithms.dsaco.vectorised.squad import LAST_RESORT, SQUAD, Squad, co
 from cvrp.algorithms.dsaco.vectorised.swaps import Ranking, RouteTable, swap_descent, swap_pass
 from cvrp.algorithms.dsaco.vectorised.two_opt import TwoOptScratch, two_opt_in_random_order
 from cvrp.kernels.clock import halted
-from cvrp.kernels.fleet import Fleet, read_tour, write_tour
+from cvrp.kernels.fleet import Fleet
 from cvrp.kernels.jit import Array, helper, kernel, widen
 from cvrp.kernels.moves import two_opt
 from cvrp.kernels.pheromone import FAINTEST, blend_with_mean, deposit, fill
@@ -112,10 +112,8 @@ def _polish(problem: Problem, colony: Colony, rules: Rules, tour: Array, size: i
         swap_pass(problem, colony.sieve, colony.route_table, tour, size)
         return
     if rules.swap_descent:
-        routes = read_tour(problem, colony.fleet, tour, size)
-        considered = swap_descent(problem, colony.sieve, colony.ranking, colony.fleet, routes)
+        considered = swap_descent(problem, colony.sieve, colony.ranking, colony.route_table, tour, size)
         colony.state[0].moves += considered // _SWAPS_PER_STEP
-        write_tour(colony.fleet, routes, tour)
     two_opt(problem, tour, size, colony.scratch)
 
 

@@ -17,9 +17,7 @@ from cvrp.algorithms.dsaco.vectorised.sieve import (
     placed_before,
     spare,
 )
-from cvrp.kernels.fleet import Fleet
 from cvrp.kernels.jit import NODE, Array, helper, kernel, narrow, widen
-from cvrp.kernels.moves import swap, swap_change
 from cvrp.kernels.problem import Problem, nearest_customers
 
 
@@ -170,29 +168,26 @@ def _swap_places(problem: Problem, sieve: Sieve, table: RouteTable, tour: Array,
 
 
 @kernel
-def swap_descent(problem: Problem, sieve: Sieve, ranking: Ranking, fleet: Fleet, routes: int) -> int:
+def swap_descent(problem: Problem, sieve: Sieve, ranking: Ranking, table: RouteTable, tour: Array, size: int) -> int:
     """Swap customers of different routes until none pays.
 
     A useful swap shortens an edge, so a customer need only give way to those nearer to one of its neighbours,
     the nearest first. Returns how many swaps a search in that order considers, without the sieve.
     """
-    for route in range(routes):
-        _note_route(problem, sieve, fleet, route)
+    _fill_table(problem, sieve, table, tour, size)
     improved, considered = True, 0
     while improved:
         improved = False
         for customer in range(1, len(problem.demand)):
             possible = True
             for side in (-1, 1):
-                beside = fleet.stops[fleet.route_of[customer], narrow(fleet.position_of[customer] + side)]
-                partner = 0
+                place, partner = widen(sieve.place[customer]), 0
+                beside = tour[narrow(place + side)]
                 if possible:
-                    partner, possible = _nearest_partner(problem, sieve, ranking, fleet, narrow(customer), beside)
+                    partner, possible = _nearest_partner(problem, sieve, ranking, table, tour, place, beside)
                 if partner:
                     considered += widen(ranking.rank[beside, partner]) + 1
-                    swap(problem, fleet, customer, partner)
-                    _note_route(problem, sieve, fleet, fleet.route_of[customer])
-                    _note_route(problem, sieve, fleet, fleet.route_of[partner])
+                    _swap_places(problem, sieve, table, tour, place, widen(sieve.place[partner]))
                     improved = True
                 else:
                     considered += widen(ranking.nearer[beside, customer])
@@ -200,30 +195,19 @@ def swap_descent(problem: Problem, sieve: Sieve, ranking: Ranking, fleet: Fleet,
 
 
 @helper
-def _note_route(problem: Problem, sieve: Sieve, fleet: Fleet, route: int) -> None:
-    """Here the sieve's `place` is the route's number plus one."""
-    stops, free = fleet.stops[route], spare(sieve, problem.capacity - fleet.load[route])
-    for position in range(fleet.size[route]):
-        customer = stops[narrow(position + 1)]
-        note_place(sieve, stops[position], customer, stops[narrow(position + 2)], widen(route) + 1)
-        sieve.bearable[customer] = sieve.demand[customer] + free
-
-
-@helper
 def _nearest_partner(
-    problem: Problem, sieve: Sieve, ranking: Ranking, fleet: Fleet, customer: int, beside: int
+    problem: Problem, sieve: Sieve, ranking: Ranking, table: RouteTable, tour: Array, place: int, beside: int
 ) -> tuple[int, bool]:
     """Of the paying partners nearer to `beside`, the nearest, or 0; and whether any partner pays at all."""
-    stops, position, own = fleet.stops[fleet.route_of[customer]], fleet.position_of[customer], sieve.place[customer]
-    before, after = stops[narrow(position - 1)], stops[narrow(position + 1)]
-    partner, rank, possible = 0, ranking.nearer[beside, customer], False
+    before, customer, after = tour[narrow(place - 1)], tour[narrow(place)], tour[narrow(place + 1)]
+    route, partner, rank, possible = table.route_at[narrow(place)], 0, ranking.nearer[beside, customer], False
     for block in range(len(sieve.place) >> 5):
-        apart = placed_before(sieve, own, block) | placed_after(sieve, own, block)
+        apart = placed_before(sieve, table.start[route], block) | placed_after(sieve, table.start[route + 1], block)
         left = might_pay(sieve, before, customer, after, block) & might_fit(sieve, customer, block) & apart
         while left:
             other = narrow(block * SHORTS + lanes.lowest_bit(left))
             left &= left - 1
-            if swap_change(problem, fleet, customer, other) < -problem.epsilon:
+            if _pays(problem, table, tour, place, sieve.place[other]):
                 possible = True
                 if ranking.rank[beside, other] < rank:
                     partner, rank = widen(other), ranking.rank[beside, other]
