@@ -1,6 +1,7 @@
 """The public names. `__init__.py` reads this list."""
 
 from . import show as show
+from .algorithms.dsaco.budget import step_budget as step_budget
 from .algorithms.solver import Result as Result
 from .chapter.chapter import Chapter as Chapter
 from .chapter.conclusions import answers as answers

@@ -118,3 +118,12 @@ def test_an_effect_that_rests_on_one_instance_is_shown_to():
     runs.loc[(runs.method == "with") & (runs.instance == "one"), "gap"] -= 2
     said = surveyed().steadiness(runs)
     assert "between −2.00 and 0.00" in said and "“helps” in 1" in said and "“negligible” in 1" in said
+
+
+@pytest.mark.parametrize("column", ["difference", "effect"])
+def test_the_curve_has_a_dot_for_each_reading_in_order(column):
+    survey = surveyed(offset=lambda reading: 5 * (reading.b == "z"), change=lambda reading: reading.c / 10)
+    picture = cvrp.show.specification_curve(survey, column)
+    lines = [line for line in picture.drawn.axes[0].lines if line.get_marker() == "o"]
+    dots = sorted(tuple(dot) for line in lines for dot in line.get_xydata())
+    assert dots == list(enumerate(sorted(survey.table[column])))

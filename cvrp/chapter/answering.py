@@ -22,11 +22,12 @@ from cvrp.chapter.conclusions import (
     TABLE,
     row,
 )
-from cvrp.evidence.agreement import FAR, Agreement
+from cvrp.evidence.agreement import Agreement
 from cvrp.evidence.effect import Effect
 from cvrp.evidence.estimate import NO_DATA, TOO_FEW_RUNS
 from cvrp.evidence.sample import BASELINE, WITHOUT, Sample
 from cvrp.model.errors import InputError, unknown
+from cvrp.model.rule import REPRODUCED
 from cvrp.show.prose import Text
 
 _TESTED = {"the lead over the baseline": (LEAD, LEAD_CHECK), "the idea's effect": (IDEA, *conclusions.IDEA_CHECKS)}
@@ -193,7 +194,7 @@ def _over_readings(sample: Sample, by: str) -> list[conclusions.Row]:
         words = (
             f"We also tried {len(sample.table)} ways to read the paper, in fewer runs. Its text "
             f"allows {len(allowed)} of them, and of those, {within} came within "
-            f"{FAR:g} %. One open choice matters most to the error. {deciding.source}"
+            f"{REPRODUCED:g} %. One open choice matters most to the error. {deciding.source}"
         )
         rows.append({"question": conclusions.SAMPLE, "words": words.strip()})
     return rows

@@ -8,9 +8,10 @@ import pandas as pd
 
 from cvrp import show
 from cvrp.chapter.conclusions import ALLOWED, CLOSEST, DEPARTING, IDEA, LEAD, NEW, PRINTED, SAMPLE, TABLE, TOO_SMALL
-from cvrp.evidence.agreement import FAR, Agreement
+from cvrp.evidence.agreement import Agreement
 from cvrp.evidence.effect import Effect
 from cvrp.evidence.estimate import NO_DATA, TOO_FEW_RUNS, UNDECIDED, Estimate, signed
+from cvrp.model.rule import REPRODUCED
 from cvrp.show.prose import Text
 
 QUESTIONS = {
@@ -47,7 +48,7 @@ def grade(readings: pd.DataFrame) -> tuple[str, str, float, float]:
     nearest_so_far = math.inf
     for kind, words in GRADES.items():
         solving = readings[readings["question"] == kind].dropna(subset="error")
-        for one in solving[solving["error"] <= FAR].itertuples():
+        for one in solving[solving["error"] <= REPRODUCED].itertuples():
             return words, one.about, one.error, nearest_so_far
         nearest_so_far = min([nearest_so_far, *solving["error"]])
     return NOT_AT_ALL, "", 0.0, nearest_so_far
@@ -85,7 +86,7 @@ def _on_the_table(answer: Any, rows: pd.DataFrame) -> list[Text]:
         sentences.append(show.text(said, about=one.about, error=one.error, link=_link(one)))
     *_, low, high = grade(rows)
     limits = "between {low:.1f} and {high:.1f} %" if high < math.inf else "of {low:.1f} % or more"
-    said = f"We count a table as reproduced within {FAR:g} %. Any such tolerance {limits} would give this answer."
+    said = f"We count a table as reproduced within {REPRODUCED} %. Any such tolerance {limits} would give this answer."
     sentences.append(show.text(said, low=np.ceil(10 * low) / 10, high=np.floor(10 * high) / 10))
     return sentences + [show.text("{words}", words=words) for words in rows["words"][rows["question"] == SAMPLE]]
 
@@ -141,7 +142,8 @@ def remark(found: Estimate | None) -> Text:
         parts.append(Text("; the two sides tie everywhere"))
     lists = {"no feasible run on": found.left_out}
     if isinstance(found, Agreement):
-        lists |= {f"more than {FAR:g} % off on": found.far, "a cost below the best known on": found.below_best_known}
+        lists[f"more than {REPRODUCED} % off on"] = found.far
+        lists["a cost below the best known on"] = found.below_best_known
         if found.infeasible:
             parts.append(Text(f"; {found.infeasible:,} of {found.table['runs'].sum():,} runs were infeasible"))
     parts += [show.text(f"; {words} {{names}}", names=_named(names)) for words, names in lists.items() if names]

@@ -23,8 +23,8 @@ from cvrp.evidence.estimate import (
     warn_of_pooling,
 )
 from cvrp.model.errors import InputError, unknown
+from cvrp.model.rule import REPRODUCED
 
-FAR = 2.0  # percent
 _MOST_NAMED = 6
 _ROUNDING = 1e-4  # of a cost: what cutting off its decimals can take away
 _STATISTICS = {"mean": "mean", "average": "mean", "best": "best", "min": "best", "worst": "worst", "max": "worst"}
@@ -114,7 +114,7 @@ def agreement(
         infeasible=int(table["infeasible"].sum()),
         table=table,
         origin=origin_of(in_percent, figure=estimate, **recipe),
-        far=list(differences.index[differences.abs() > FAR]),
+        far=list(differences.index[differences.abs() > REPRODUCED]),
         absolute=float(differences.abs().mean()),
         not_run=[name for name in paper.index if name not in table.index],
         below_best_known=below,

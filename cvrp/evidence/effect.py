@@ -20,6 +20,7 @@ from cvrp.evidence.estimate import (
 )
 from cvrp.evidence.gaps import on_one_reference
 from cvrp.model.errors import unknown
+from cvrp.model.rule import NEGLIGIBLE
 
 _COLUMNS = ["method", "control", "difference", "low", "high"]
 
@@ -36,7 +37,7 @@ class Effect(Estimate):
     """
 
     unit = "points"
-    margin = 0.25
+    margin = NEGLIGIBLE
 
     method: str
     control: str

@@ -5,9 +5,9 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 import pandas as pd
 
-from cvrp.evidence.agreement import FAR
 from cvrp.evidence.choices import Choice
 from cvrp.evidence.effect import Effect, effect
+from cvrp.model.rule import REPRODUCED
 
 WITH, WITHOUT, BASELINE = "with", "without", "baseline"
 
@@ -42,7 +42,7 @@ class Sample:
         table["allowed"] = np.all([readings[choice.name].isin(choice.allowed) for choice in choices], axis=0)
         table["difference"], table["error"] = differences.mean(axis=1), differences.abs().mean(axis=1)
         table["infeasible"] = 1 - ours.groupby("reading")["feasible"].mean()
-        table["reproduces"] = costs.notna().all(axis=1) & (table["error"] <= FAR)
+        table["reproduces"] = costs.notna().all(axis=1) & (table["error"] <= REPRODUCED)
         table["effect"] = changes.mean(axis=1)
 
     @property

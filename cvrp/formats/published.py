@@ -12,7 +12,7 @@ import pandas as pd
 from cvrp import project
 from cvrp.formats import catalogue
 from cvrp.formats.reader import read_sheets
-from cvrp.formats.spreadsheet import Sheet, as_table, width
+from cvrp.formats.spreadsheet import Sheet, as_table, only, width
 from cvrp.formats.text import blaming
 from cvrp.model.cells import Cell, Numbers, Table, looks_numeric
 from cvrp.model.errors import InputError, some
@@ -41,7 +41,8 @@ def published(name: str | os.PathLike[str], as_printed: bool = False) -> pd.Data
     if not path.exists():
         raise InputError(f"{str(name)!r} is neither a file nor a published table of the book: {', '.join(names())}")
     with blaming(path, "tables as CSV or .xlsx"):
-        sheet = _only_sheet(read_sheets(path))
+        sheets = read_sheets(path)
+        sheet = only(list(filter(_names_instances, sheets)) or sheets, "the table")
         table = _table(sheet)
         printed = pd.DataFrame(
             [row.cells for row in table.rows], [row.place for row in table.rows], table.headings, object
@@ -59,12 +60,8 @@ def published(name: str | os.PathLike[str], as_printed: bool = False) -> pd.Data
     return frame.set_axis(pd.Index(labels.tolist(), name=key))
 
 
-def _only_sheet(sheets: list[Sheet]) -> Sheet:
-    likely = [one for one in sheets if any(_in_catalogue(cell) for row in one.top for cell in row.cells)] or sheets
-    if len(likely) > 1:
-        listed = " or ".join(repr(sheet.name) for sheet in likely)
-        raise InputError(f"the table could be on sheet {listed}; save one as a file of its own")
-    return likely[0]
+def _names_instances(sheet: Sheet) -> bool:
+    return any(_in_catalogue(cell) for row in sheet.top for cell in row.cells)
 
 
 def _table(sheet: Sheet) -> Table:

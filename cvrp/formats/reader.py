@@ -170,19 +170,12 @@ def _stops(sheets: list[Sheet], hints: _Hints) -> dict[str, Any]:
     if hints.matrix is not None:
         path = Path(hints.matrix).expanduser()
         with blaming(path, _MATRIX_FORMATS):
-            sheet = _matrix_sheet(read_sheets(path, hints.encoding))
+            sheets = read_sheets(path, hints.encoding)
+            sheet = spreadsheet.only(list(filter(is_matrix, sheets)) or sheets, "the distances")
             with _with_notes(sheet):
                 fields["matrix"], notes = distances(sheet, fields["names"], order)
         fields["notes"] += (f"Distances are from {path.name}.", *notes, *sheet.notes)
     return fields
-
-
-def _matrix_sheet(sheets: list[Sheet]) -> Sheet:
-    likely = sheets if len(sheets) == 1 else [sheet for sheet in sheets if is_matrix(sheet)] or sheets
-    if len(likely) > 1:
-        listed = " or ".join(repr(sheet.name) for sheet in likely)
-        raise InputError(f"the distances could be on sheet {listed}; save one as a file of its own")
-    return likely[0]
 
 
 def _conventions(fields: dict[str, Any], path: Path) -> dict[str, Any]:

@@ -63,10 +63,13 @@ def choose(sheets: list[Sheet], name: str | None, named: Collection[str]) -> She
         raise unknown("sheet", name, [sheet.name for sheet in sheets if sheet.name])
     scores = [find_header(sheet, named)[1] for sheet in sheets]
     likely = [sheet for sheet, score in zip(sheets, scores, strict=True) if score >= min(3, max(scores))]
-    if len(likely) > 1:
-        listed = " or ".join(repr(sheet.name) for sheet in likely)
-        raise InputError(f"the stops could be on sheet {listed}; choose one with --sheet")
-    return likely[0]
+    return only(likely, "the stops", "choose one with --sheet")
+
+
+def only(sheets: list[Sheet], content: str, advice: str = "save one as a file of its own") -> Sheet:
+    if len(sheets) > 1:
+        raise InputError(f"{content} could be on sheet {' or '.join(repr(sheet.name) for sheet in sheets)}; {advice}")
+    return sheets[0]
 
 
 def find_header(sheet: Sheet, named: Collection[str] = ()) -> tuple[int, int]:

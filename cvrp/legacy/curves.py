@@ -3,8 +3,6 @@
 from typing import Any
 
 import matplotlib as mpl
-import numpy as np
-from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
 from cvrp.show.appendix import listed_options
@@ -14,7 +12,7 @@ from cvrp.show.tables import Tables, stack, table
 
 _MOST_CHOICES = 6  # ticked beneath a curve
 _QUESTIONS = {
-    "difference": ("ours against\nthe paper's (%)", 0.5, "allowed", "allowed by the text", "departs from it"),
+    "difference": ("ours against\nthe paper's (%)", 0.5, "allowed", "allowed by the text", "departs from the text"),
     "effect": ("change in gap\n(points)", 0.25, "plausible", "plausible", "too far from the paper"),
 }
 
@@ -26,44 +24,26 @@ def specification_curve(survey: Any, column: str) -> Picture:
     """
     title, margin, mark, *labels = _QUESTIONS[column]
     rows = survey.table.dropna(subset=column)
-    failed = (rows["infeasible"] > 0).to_numpy()
-    order = np.lexsort((rows[column], failed))
-    rows, failed = rows.iloc[order], failed[order]
-    marked, places = rows[mark].to_numpy(bool), np.arange(len(rows))
+    rows = rows.assign(failed=rows["infeasible"] > 0).sort_values(["failed", column]).reset_index(drop=True)
     leading = survey.influence(column).index[:_MOST_CHOICES]
     options = {one.name: one.options for one in survey.choices}
-    ticks = [(name, option) for name in leading for option in options[name]]
+    ticks = {f"{name} = {option}": rows[name] == option for name in leading for option in options[name]}
 
     with mpl.rc_context(STYLE):
         drawn = Figure((WIDTH, 3.1 + 0.17 * len(ticks)))
         above, below = drawn.subplots(2, sharex=True, height_ratios=[2.4, 0.17 * len(ticks)])
-        groups = [(marked, labels[0], colour(0), "o"), (~marked, labels[1], colour(4), "s")]
-        for chosen, label, tone, shape in groups:
-            if (solved := chosen & ~failed).any():
-                above.plot(places[solved], rows[column][solved], shape, color=tone, label=label, markersize=3.5)
-            above.plot(places[chosen & failed], rows[column][chosen & failed], "x", color=tone)
-            for level, (name, option) in enumerate(ticks):
-                at = places[chosen & (rows[name] == option).to_numpy()]
-                below.vlines(at, level - 0.35, level + 0.35, color=tone, linewidth=2)
-        if failed.any():
-            above.plot([], [], "kx", label="infeasible on some instance")
+        for (marked, failed), dots in rows.groupby([mark, "failed"]):
+            label = labels[not marked] + "; some run infeasible" * int(failed)
+            above.plot(dots[column], "x" if failed else "o", color=colour(0 if marked else 4), label=label)
+        below.eventplot([rows.index[has_it] for has_it in ticks.values()], color="black", linelengths=0.7)
+        below.set_yticks(range(len(ticks)), list(ticks), fontsize=8)
+        below.set(xlabel=f"{len(rows)} readings, in order", ylim=(len(ticks) - 0.5, -0.5))
         shade(above, margin, "y")
         compressed_scale(above, "y")
         above.set(ylabel=title, xticks=[], xlim=(-1, max(len(rows), 1)))
-        _name_ticks(below, ticks)
-        below.set_xlabel(f"{len(rows)} readings, in order")
-        legend(drawn)
+        legend(drawn, 2)
     span = f", from {rows[column].min():+.1f} to {rows[column].max():+.1f}" if len(rows) else ""
     return Picture(f"the {column} of {len(rows)} readings{span}, above their options, led by {leading[0]}", drawn)
-
-
-def _name_ticks(axes: Axes, ticks: list[tuple[str, Any]]) -> None:
-    axes.set_yticks(range(len(ticks)), [f"{name} = {option}" for name, option in ticks], fontsize=8)
-    axes.set_ylim(len(ticks) - 0.5, -0.5)
-    axes.grid(False)
-    for level in range(1, len(ticks)):
-        if ticks[level][0] != ticks[level - 1][0]:
-            axes.axhline(level - 0.5, color="0.75", linewidth=0.6)
 
 
 def influence(survey: Any, column: str) -> Tables:

@@ -9,12 +9,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from cvrp.algorithms.dsaco.budget import ENDLESS
 from cvrp.runs import store
 from cvrp.runs.records import Record, Run
 from cvrp.runs.runner import Job
 
 _GROWTH = 1.5  # an iteration's time grows about as the customers to this power
-_ENDLESS = 10**9  # iterations, in runs that another budget ends
 _WORK = re.compile(rb'"feasible":\w+,"iterations":(\d+),"seconds":([^,]+)')
 
 
@@ -60,7 +60,7 @@ def _settings_of(name: str, files: tuple[Path, ...]) -> dict[_Kind, list[Similar
         record = Record.from_line(same[0], "")
         if record.routes and not (run := record.run).seconds:
             means = np.array([_WORK.findall(line)[0] for line in same], dtype=float).mean(axis=0)
-            is_endless = None if run.iterations is None else run.iterations == _ENDLESS
+            is_endless = None if run.iterations is None else run.iterations == ENDLESS
             settings[_Kind(run.fingerprint, sum(map(len, record.routes)), is_endless)].append(
                 Similar(record, *means.tolist())
             )
@@ -68,11 +68,11 @@ def _settings_of(name: str, files: tuple[Path, ...]) -> dict[_Kind, list[Similar
 
 
 def _budget(run: Run) -> float:
-    return (run.parameters.get("effort") or _ENDLESS) if run.iterations == _ENDLESS else run.iterations or 1
+    return (run.parameters.get("effort") or ENDLESS) if run.iterations == ENDLESS else run.iterations or 1
 
 
 def _kinds_distance(job: Job, kind: _Kind) -> tuple[bool, bool, float]:
-    other_budget = bool(kind.budget) != (job.run.iterations == _ENDLESS)
+    other_budget = bool(kind.budget) != (job.run.iterations == ENDLESS)
     return other_budget, kind.fingerprint != job.run.fingerprint, abs(math.log(job.instance.customers / kind.customers))
 
 

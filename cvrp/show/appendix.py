@@ -8,11 +8,11 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cvrp.show.charts import REPRODUCED, compressed_scale, shade
+from cvrp.model.rule import NEGLIGIBLE, REPRODUCED
+from cvrp.show.charts import compressed_scale, shade
 from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend
 from cvrp.show.tables import Table, table
 
-_MARGIN = 0.25  # points, within which an effect is negligible
 _GOLDEN = 0.618  # its multiples scatter dots evenly
 
 
@@ -64,7 +64,7 @@ def checks(rows: pd.DataFrame) -> Picture:
             axes.plot(its["estimate"], places, "o", color="black")
             axes.set_yticks(places, its.index)
             axes.set(title=title.capitalize(), ylim=(max(len(its), 1) - 0.5, -0.5))
-            shade(axes, _MARGIN)
+            shade(axes, NEGLIGIBLE)
         compressed_scale(panels[-1])
         panels[-1].tick_params(axis="x", labelsize=8)
         panels[-1].set_xlabel("change in gap (points); left favours the paper")

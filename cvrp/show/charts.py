@@ -9,10 +9,10 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
 
+from cvrp.model.rule import REPRODUCED
 from cvrp.show.style import colour, marker
 
 _BAND = "#DCE9DC"
-REPRODUCED = 2  # the largest error, in percent, with which a reading reproduces a column
 _SIZES = (0.5, 1, 2, 5, 10, 20, 50, 100, 200, 500)
 
 

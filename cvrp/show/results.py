@@ -5,7 +5,7 @@ from typing import Any
 
 import pandas as pd
 
-from cvrp.show.charts import REPRODUCED
+from cvrp.model.rule import REPRODUCED
 from cvrp.show.tables import Table, table
 
 
