@@ -3,7 +3,7 @@
 import math
 import os
 import warnings
-from collections.abc import Mapping
+from collections.abc import Collection, Mapping
 from pathlib import Path
 
 import numpy as np
@@ -123,9 +123,9 @@ def _each_once(frames: list[pd.DataFrame]) -> pd.DataFrame:
     return runs.drop_duplicates(same, ignore_index=True)
 
 
-def labelled_records(folder: Path, name: str) -> tuple[list[Label], dict[str, Record]]:
-    """A chapter's labels in `folder`, and their records from there or else from the book."""
-    labels = read_labels(labels_path(folder, name))
+def labelled_records(folder: Path, name: str, only: Collection[str] = ()) -> tuple[list[Label], dict[str, Record]]:
+    """A chapter's labels in `folder`, or `only` those of some ids, and their records from there or else the book."""
+    labels = [label for label in read_labels(labels_path(folder, name)) if not only or label.id in only]
     records = store.find([label.id for label in labels], [*store.files_in(folder, name), *store.book_files(name)])
     if lost := [label for label in labels if label.id not in records]:
         warnings.warn(

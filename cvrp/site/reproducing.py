@@ -79,8 +79,8 @@ def _make(kernel: Kernel, page: Page, out: Path) -> str:
     """Gives the page's summary."""
     print(f"Executing {page.path.name}", file=sys.stderr)
     notebook = kernel.execute(page)
-    linked = set(re.findall(r"runs/([\w-]+)/[\w-]+\.html", json.dumps(notebook.cells)))
-    outcome = kernel.call("end", page, out / page.name, linked, out)
+    links = set(re.findall(r"runs/[\w-]+/[\w-]+\.html[^\s\\\")]*", json.dumps(notebook.cells).replace("&amp;", "&")))
+    outcome = kernel.call("end", page, out / page.name, links, out)
     # An audit of this folder holds the runs against these parameters, from the folder that they are relative to.
     made = {"parameters": page.given, "folder": str(page.folder), "edition": outcome.edition}
     notebook.metadata["cvrp"] = made | {"own": not page.is_books}

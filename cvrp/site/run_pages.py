@@ -2,6 +2,7 @@
 
 import shlex
 from collections import defaultdict
+from collections.abc import Collection
 from pathlib import Path
 from statistics import fmean
 from typing import Any
@@ -15,8 +16,9 @@ from cvrp.formats import catalogue
 from cvrp.formats.solution import solution_text
 from cvrp.runs.frames import frame_of, labelled_records
 from cvrp.runs.instances import instance_of
+from cvrp.runs.labels import labels_path, read_labels
 from cvrp.runs.records import Record
-from cvrp.show.links import download_link, slug
+from cvrp.show.links import download_link, shown_at, slug
 from cvrp.show.maps import route_svg
 
 _TEMPLATES = Environment(loader=PackageLoader("cvrp.site"), autoescape=True, trim_blocks=True)
@@ -24,12 +26,22 @@ _TEMPLATES.filters |= {"slug": slug, "quoted": shlex.quote}
 _USUAL_RUNS = (10, 15, 20, 50)  # of which papers report the best
 
 
-def write(folder: Path, name: str, target: Path, with_maps: bool, results: Path | None = None, back: str = "") -> None:
+def write(
+    folder: Path,
+    name: str,
+    target: Path,
+    with_maps: bool,
+    results: Path | None = None,
+    back: str = "",
+    links: Collection[str] = (),
+) -> None:
     """The pages of chapter `name`, whose labels are in `folder`.
 
     `results` is named in a user's own commands, and `back` is the page that they lead back to, if not the chapter.
+    With `links`, the pages hold only the runs that those show.
     """
-    labels, records = labelled_records(folder, name)
+    linked = {label.id for link in links for label in shown_at(link, read_labels(labels_path(folder, name)))}
+    labels, records = labelled_records(folder, name, linked)
     audit = ["cvrp", "audit", "--replay", "all", "--chapter", name]
     if results:
         audit += ["--runs", str(results)]

@@ -60,7 +60,7 @@ def begin(page: Page, mode: Mode) -> None:
         session.progress = _open_page.enter_context(contextlib.closing(costs.Progress(price)))
 
 
-def end(page: Page, html: Path | None, linked: set[str], results: Path | None = None) -> Outcome:
+def end(page: Page, html: Path | None, links: set[str], results: Path | None = None) -> Outcome:
     """Save the page's labels and conclusions. Into `html` go its pages of runs, and the book's that it links to."""
     with _open_page:
         done = Evaluation.of(InteractiveShell.instance().user_ns, [])
@@ -71,8 +71,9 @@ def end(page: Page, html: Path | None, linked: set[str], results: Path | None = 
         for name, store in done.session.stores.items():
             audited = results if store == ledger.store else store  # an experiment may name a store of its own
             run_pages.write(store, name, html / "book" / "runs" / name, True, audited, page.name)
-        for name in linked.intersection(notebooks.chapters()) - done.session.stores.keys():
-            run_pages.write(project.RUNS, name, html / "book" / "runs" / name, False, back=page.name)
+        for name in set(notebooks.chapters()) - done.session.stores.keys():
+            if its := [link for link in links if link.startswith(f"runs/{name}/")]:
+                run_pages.write(project.RUNS, name, html / "book" / "runs" / name, False, back=page.name, links=its)
     made_with = edition(page) if results and page.is_books else ""
     if chapter is None:
         return Outcome(made_with, ledger.relabelled)
