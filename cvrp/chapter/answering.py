@@ -193,8 +193,9 @@ def _over_readings(sample: Sample, by: str) -> list[conclusions.Row]:
         within = "all" if allowed["reproduces"].all() else allowed["reproduces"].sum() or "none"
         words = (
             f"We also tried {len(sample.table)} ways to read the paper, in fewer runs. Its text "
-            f"allows {len(allowed)} of them, and of those, {within} came within "
-            f"{REPRODUCED:g} %. One open choice matters most to the error. {deciding.source}"
+            f"allows {len(allowed)} of them, and of those, {within} solved every instance and came within "
+            f"{REPRODUCED} %. The error depends most on the choice that we call “{deciding.name}”"
         )
-        rows.append({"question": conclusions.SAMPLE, "words": words.strip()})
+        words += f": {deciding.source}" if deciding.source else "."
+        rows.append({"question": conclusions.SAMPLE, "words": words})
     return rows

@@ -86,7 +86,7 @@ def _on_the_table(answer: Any, rows: pd.DataFrame) -> list[Text]:
         sentences.append(show.text(said, about=one.about, error=one.error, link=_link(one)))
     *_, low, high = grade(rows)
     limits = "between {low:.1f} and {high:.1f} %" if high < math.inf else "of {low:.1f} % or more"
-    said = f"We count a table as reproduced within {REPRODUCED} %. Any such tolerance {limits} would give this answer."
+    said = f"We count a table as reproduced within {REPRODUCED} %. The answer is the same for any limit {limits}."
     sentences.append(show.text(said, low=np.ceil(10 * low) / 10, high=np.floor(10 * high) / 10))
     return sentences + [show.text("{words}", words=words) for words in rows["words"][rows["question"] == SAMPLE]]
 

@@ -78,10 +78,11 @@ class Picture:
 
     def _repr_png_(self) -> tuple[bytes, dict[str, str]]:
         """The SVG travels as metadata. As an output, nbval would compare it, and it differs between machines."""
-        self.save(png := io.BytesIO(), "png")
-        layout = self.drawn.get_layout_engine()
         with mpl.rc_context(STYLE | {"figure.constrained_layout.use": False}):
-            self.drawn.set_layout_engine(None)  # it is laid out now, and that is half of the work
+            if layout := self.drawn.get_layout_engine():
+                layout.execute(self.drawn)  # once for both files, and without the trial drawing that saving adds
+            self.drawn.set_layout_engine(None)
+            self.drawn.savefig(png := io.BytesIO(), format="png", dpi=120)
             self.drawn.savefig(svg := io.BytesIO(), format="svg", dpi=300, metadata={"Date": None})
         self.drawn.set_layout_engine(layout)
         return png.getvalue(), {VECTOR: base64.b64encode(gzip.compress(svg.getvalue(), mtime=0)).decode()}
