@@ -12,9 +12,11 @@ from filelock import FileLock
 from helpers import COMMAND, INPUTS, call, heed_ctrl_c, wait_until
 
 import cvrp
+from cvrp import project
 from cvrp.chapter import notebooks
 from cvrp.cli.conventions import parse_value
 from cvrp.runs.ledger import Mode
+from cvrp.site import run_pages
 from cvrp.site.evaluation import evaluate
 from cvrp.site.page import Page
 
@@ -123,3 +125,11 @@ def test_parameters_are_read_as_people_type_them():
     assert parse_value("{rho:0.5,ants=3, reading: paper}") == {"rho": 0.5, "ants": 3, "reading": "paper"}
     assert parse_value("[mine.py:solve, sisr]") == ["mine.py:solve", "sisr"]
     assert cvrp.solve(cvrp.read("sample"), "savings", iterations=parse_value("1e6")).feasible
+
+
+def test_a_single_page_gets_just_the_books_runs_that_it_links_to(tmp_path):
+    link = cvrp.answers().query("method == 'DACS3' and question == 'new instances'").runs.item()
+    run_pages.write(project.RUNS, "scale", tmp_path, with_maps=False, links=[link])
+    runs = cvrp.load_runs("scale").query("experiment == 'new instances' and method in ['DACS3, whole', 'no factor']")
+    shown = re.findall(r"([0-9a-f]{16})=", (tmp_path / "index.html").read_text())
+    assert shown and sorted(shown) == sorted(runs.id)

@@ -14,7 +14,7 @@ def step_budget(steps: float) -> dict[str, Any]:
     A step is an ant's choice of a customer, a move of the annealing, or ten swaps considered. The run also ends at
     the best known cost.
     """
-    checked_number("steps", steps, float, 1)
+    checked_number("steps", steps, float, 0)
 
     def effort(instance: Instance) -> int:
         return max(1, int(steps // (instance.customers * (instance.customers + 1))))  # in iterations of ACO-P
