@@ -96,7 +96,8 @@ def planned(
 def carry_out(plan: list[Batch], ledger: Ledger | None = None, skip_unsuited: bool = False) -> pd.DataFrame:
     ledger = ledger or _ledger({})
     session.stores[ledger.name] = ledger.store.absolute()
-    current = [batch._replace(jobs=functions.current(batch.jobs, ledger.store)) for batch in plan]
+    renewed = functions.renewer(ledger.store)
+    current = [batch._replace(jobs=list(map(renewed, batch.jobs))) for batch in plan]
     if session.mode is Mode.AUDIT:
         current = _as_labelled(current, ledger)
     try:

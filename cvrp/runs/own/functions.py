@@ -4,7 +4,9 @@ import os
 import pickle
 import re
 from collections import defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -104,19 +106,28 @@ def replay_of(run: Run, instance: Instance) -> Job:
     return Job(run, instance, record_of, program)
 
 
-def current(jobs: list[Job], folder: Path) -> list[Job]:
-    """One method's jobs, under a digest for which the stores in `folder` hold runs of today's code only.
+def renewer(folder: Path) -> Callable[[Job], Job]:
+    """What gives a function's job a digest for which the stores in `folder` hold runs of today's code only.
 
-    What a function imports is known only once it has run, so its digest gains a number that counts the edits to that.
+    It looks at those stores, and at the code, once for each function.
     """
-    if not jobs or (code := jobs[0].code) is None or code.home is None:
-        return jobs
-    name, stem = jobs[0].run.parameters["name"], jobs[0].run.parameters["digest"]
+    numbered = cache(partial(_numbered_digest, folder))
+
+    def current(job: Job) -> Job:
+        if job.code is None or job.code.home is None:
+            return job
+        digest = numbered(job.run.name, job.run.parameters["digest"], job.code.home)
+        return job._replace(run=replace(job.run, parameters=job.run.parameters | {"digest": digest}))
+
+    return current
+
+
+def _numbered_digest(folder: Path, name: str, stem: str, home: Path) -> str:
+    """What a function imports is known only once it has run, so its digest gains a number that counts edits to that."""
     editions = defaultdict(list)
     for record in store.records_in(store.files_in(folder, ""), f"{stem}-"):
         if record.run.algorithm == FUNCTION and record.run.name == name:
             editions[int(record.run.parameters["digest"].partition("-")[2])].append(record.versions)
     otherwise = max(editions, default=0) + 1
-    edition = next((number for number in editions if digests.unchanged(editions[number], code.home)), otherwise)
-    numbered = {"digest": f"{stem}-{edition}"}
-    return [job._replace(run=replace(job.run, parameters=job.run.parameters | numbered)) for job in jobs]
+    edition = next((number for number in editions if digests.unchanged(editions[number], home)), otherwise)
+    return f"{stem}-{edition}"
