@@ -164,7 +164,8 @@ def test_a_whole_last_record_without_its_line_end_is_kept(tmp_path):
     first, second, *_ = (HERE / "data" / "format-1.jsonl").read_bytes().splitlines(keepends=True)
     (path := tmp_path / "runs.jsonl").write_bytes(first.rstrip())
     added = Appender(path).add(Record.from_line(second, ""))
-    assert path.read_bytes() == first + second and added.origin == "runs.jsonl:2"
+    assert path.read_bytes() == first + second and len(records_in([path])) == 2
+    assert added.origin == "runs.jsonl:2"
 
 
 @pytest.mark.parametrize(
@@ -173,5 +174,5 @@ def test_a_whole_last_record_without_its_line_end_is_kept(tmp_path):
 def test_an_unreadable_line_is_named_and_left_alone(tmp_path, line, cause):
     (path := tmp_path / "runs.jsonl").write_bytes(line)
     with pytest.raises(cvrp.InputError, match=cause):
-        Appender(path).add(records_in([HERE / "data" / "format-1.jsonl"])[0])
+        Appender(path)
     assert path.read_bytes() == line

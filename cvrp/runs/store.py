@@ -39,6 +39,9 @@ class Appender:
         self._path = path
         self._lines: dict[str, tuple[bytes, str]] = {}  # with their origins, by id
         self._bytes_read = self._lines_read = 0
+        if path.exists():  # a faulty line must be refused before a run is made, or that run would be lost
+            with writing(path), path.open("a+b") as file:
+                self._catch_up(file)
 
     def add(self, record: Record) -> Record:
         """Append `record` durably, unless its run is stored already. Gives the stored one."""
