@@ -5,6 +5,7 @@ from typing import Any
 import matplotlib as mpl
 from matplotlib.figure import Figure
 
+from cvrp.model.rule import NEGLIGIBLE
 from cvrp.show.appendix import listed_options
 from cvrp.show.charts import compressed_scale, shade
 from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend
@@ -13,7 +14,7 @@ from cvrp.show.tables import Tables, stack, table
 _MOST_CHOICES = 6  # ticked beneath a curve
 _QUESTIONS = {
     "difference": ("ours against\nthe paper's (%)", 0.5, "allowed", "allowed by the text", "departs from the text"),
-    "effect": ("change in gap\n(points)", 0.25, "plausible", "plausible", "too far from the paper"),
+    "effect": ("change in gap\n(points)", NEGLIGIBLE, "plausible", "plausible", "too far from the paper"),
 }
 
 
