@@ -31,7 +31,7 @@ def test_the_length_of_candidate_lists_is_equation_5():
 
 
 def test_pheromone_candidates_are_the_strongest_beyond_the_nearest():
-    rules = choice_rules(Dacs3(), 48)
+    rules = choice_rules(Dacs3(), 48, 100)
     assert (rules.by_distance, rules.by_pheromone) == (8, 4)
     area = new_colony(as_problem(random_instance(1, 48)), rules, 2.0).area
     rng = np.random.default_rng(1)

@@ -35,7 +35,7 @@ def test_the_swarms_reinsertion(seed):
 
 @pytest.mark.parametrize("customers", [3, 48, 123, 124])
 def test_the_candidate_lists_of_dacs3(customers):
-    instance, rules = random_instance(1, customers), choice_rules(Dacs3(), customers)
+    instance, rules = random_instance(1, customers), choice_rules(Dacs3(), customers, 100)
     area = new_colony(as_problem(instance), rules, 2.0).area
     area.pheromone[:] = np.random.default_rng(1).integers(1, 9, area.pheromone.shape)
     np.fill_diagonal(area.pheromone, 0.5)
@@ -47,7 +47,7 @@ def test_the_candidate_lists_of_dacs3(customers):
 @seeds
 def test_the_updates_of_dacs3(seed):
     """The engine penalises the trail after it has faded, which at real sizes differs in the fifth digit."""
-    program, engine = plain("dacs3"), new_colony(as_problem(random_instance(1, 12)), choice_rules(Dacs3(), 12), 2.0)
+    program, engine = plain("dacs3"), new_colony(as_problem(random_instance(1, 12)), choice_rules(Dacs3(), 12, 1), 2)
     good, bad = (to_tour(np.split(shuffled(seed + side, 12), 3)) for side in (0, 10))
     engine.tours[:2, : len(good)], engine.size[:2], engine.cost[:2] = [good, bad], len(good), [400.0, 600.0]
     half = np.random.default_rng(seed).uniform(0, 1e-4, (13, 13))

@@ -8,8 +8,8 @@ from cvrp.kernels.jit import Array, helper, kernel, narrow, widen
 from cvrp.kernels.problem import Problem
 from cvrp.kernels.rng import below, uniform
 
-SUITABILITIES = ("off", "printed", "product", "product-plus-one", "product-or-zero", "plus")
-_OFF, _PRINTED, _PRODUCT, _PLUS_ONE, _OR_ZERO, _PLUS = range(6)
+SUITABILITIES = ("off", "printed", "product", "product-plus-one", "product-or-zero", "plus", "fractions")
+_OFF, _PRINTED, _PRODUCT, _PLUS_ONE, _OR_ZERO, _PLUS = range(6)  # "fractions" is the printed one in other units
 _TINY = 1e-9  # stands in for a zero denominator
 _JUST_UNDER = 1 - 1e-15
 
@@ -21,6 +21,7 @@ class Choice(NamedTuple):
     rho: float
     first_trail: float = 1.0  # tau_0
     suitability: int = _OFF  # an index into SUITABILITIES
+    per_load: float = 1.0  # what a unit of load counts for in the factor
     may_misfit: bool = False  # an ant may choose a customer who does not fit, and then goes home
     random_start: bool = False
     by_distance: int = 0  # candidates per stop that are the nearest
@@ -54,7 +55,7 @@ def suitability(formula: int, trail: float, slack: float) -> float:
 def weight(problem: Problem, area: Map, rules: Choice, spot: Spot, customer: int) -> float:
     """The product in eqs. (1) and (2)."""
     trail = area.pheromone[narrow(spot.here), customer]
-    factor = suitability(rules.suitability, trail, spot.room - problem.demand[customer])
+    factor = suitability(rules.suitability, trail, rules.per_load * (spot.room - problem.demand[customer]))
     return trail * area.visibility[narrow(spot.here), customer] * factor
 
 
@@ -102,7 +103,7 @@ def _choose(problem: Problem, area: Map, rules: Choice, ant: Ant, spot: Spot, rn
     total = 0.0
     if draw >= 0:
         for index in range(count):
-            # The printed factor is negative, and so is the denominator of eq. (2).
+            # In units of load the printed factor is negative, and so is the denominator of eq. (2).
             total += abs(weight(problem, area, rules, spot, area.options[index]))
             ant.running_total[index] = total
     if total > 1e-300:

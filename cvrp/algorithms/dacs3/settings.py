@@ -26,5 +26,6 @@ class Dacs3(Acs):
     candidates: str = choice("Candidate lists; the chapter explains them", "merged", "staged", "distance", "off")
     elitism: float = setting(2.0, "λ; 1 is no elitism", high=1000)
     intermediate: bool = setting(True, "The intermediate update, eq. (3)")
+    dynamic: bool = setting(True, "Eq. (4), in place of the global update of ACS")
     penalties: bool = setting(True, "The worst-tour terms of eqs. (3) and (4)")
     smoothing: float = setting(0.5, "δ of trail smoothing; 0 is none", high=1)

@@ -27,7 +27,7 @@ def list_length(customers: int) -> int:
     return max(size, 1)
 
 
-def choice_rules(settings: Acs, customers: int) -> Choice:
+def choice_rules(settings: Acs, customers: int, capacity: float) -> Choice:
     plain = Choice(
         q0=settings.q0,
         rho=settings.rho,
@@ -39,8 +39,10 @@ def choice_rules(settings: Acs, customers: int) -> Choice:
     listed = 0 if settings.candidates == "off" else list_length(customers)
     by_pheromone = max(listed // 3, 1) if settings.candidates in ("merged", "staged") else 0  # eq. (6)
     by_distance = listed - by_pheromone if settings.candidates == "merged" else listed
+    in_fractions = settings.suitability == "fractions"
     return plain._replace(
-        suitability=SUITABILITIES.index(settings.suitability),
+        suitability=SUITABILITIES.index("printed" if in_fractions else settings.suitability),
+        per_load=1 / capacity if in_fractions else 1.0,
         by_distance=by_distance,
         by_pheromone=min(by_pheromone, customers - by_distance),
         staged=settings.candidates == "staged",
@@ -53,7 +55,7 @@ def _update_rules(settings: Acs, customers: int) -> Updates:
         return Updates(ants)
     return Updates(
         ants,
-        dynamic=True,
+        dynamic=settings.dynamic,
         intermediate=settings.intermediate,
         penalties=settings.penalties,
         elitism=settings.elitism,
@@ -94,7 +96,8 @@ def _first_trail(problem: Problem, colony: Colony) -> float:
 
 def run(instance: Instance, settings: Acs, search: Search) -> None:
     problem, rng = as_problem(instance), new_rng(search.seed)
-    rules, updates = choice_rules(settings, instance.customers), _update_rules(settings, instance.customers)
+    rules = choice_rules(settings, instance.customers, problem.capacity)
+    updates = _update_rules(settings, instance.customers)
     colony = new_colony(problem, rules, settings.beta)
     rules = rules._replace(first_trail=_first_trail(problem, colony))
     colony.area.pheromone[:] = rules.first_trail

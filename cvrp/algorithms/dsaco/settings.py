@@ -71,6 +71,7 @@ class AcoP(Parameters):
 
 @dataclass(frozen=True, kw_only=True)
 class Saco(AcoP):
+    anneals: bool = setting(True, "Anneal at all; without it, SACO is ACO-P")
     t0: float = setting(5.0, "Initial temperature, in units of distance; the final one is a fiftieth", 1e-9)
     cooling: float = setting(0.97, "Cooling factor", 0.01, 0.9999)
     trigger: str | None = _follows_reading("When annealing starts")
@@ -78,6 +79,8 @@ class Saco(AcoP):
     moves: str | None = _follows_reading("Whether annealing draws customers, or routes first")
 
     def rules(self, nodes: int, is_subproblem: bool) -> Rules:
+        if not self.anneals:
+            return super().rules(nodes, is_subproblem)
         after = (30 if is_subproblem else nodes) if self.is_code(self.trigger) else 5
         schedule = Schedule(
             start=self.t0,
@@ -93,6 +96,7 @@ class Saco(AcoP):
 
 @dataclass(frozen=True, kw_only=True)
 class Dsaco(Saco):
+    decomposes: bool = setting(True, "Cut the problem into sectors at all; without that, DSACO is SACO")
     subproblem_nodes: int = setting(50, "Nodes per subproblem, or sector; with only one sector, DSACO is SACO", 2)
     subproblem_iterations: int = setting(75, "Iterations per subproblem", 1)
     reinforcement: float = setting(0.1, "R in eq. (5)")
@@ -104,4 +108,4 @@ class Dsaco(Saco):
 
     def sectors(self, nodes: int) -> int:
         whole, left_over = divmod(nodes, self.subproblem_nodes)
-        return whole + (self.sector_count == "up" and left_over > 0)
+        return whole + (self.sector_count == "up" and left_over > 0) if self.decomposes else 1
