@@ -21,6 +21,8 @@ from .legacy.readings import Readings as Readings
 from .model.errors import InputError as InputError
 from .model.feasibility import check as check
 from .model.instance import Instance as Instance
+from .runs.designs import Parts as Parts
+from .runs.designs import grid as grid
 from .runs.experiment import experiment as experiment
 from .runs.frames import load_runs as load_runs
 from .runs.inventory import list_algorithms as list_algorithms

@@ -1,7 +1,9 @@
 """Does the idea help?"""
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from statistics import fmean
 
 import pandas as pd
 
@@ -21,6 +23,9 @@ from cvrp.evidence.estimate import (
 from cvrp.evidence.gaps import on_one_reference
 from cvrp.model.errors import unknown
 from cvrp.model.rule import NEGLIGIBLE
+
+HELPS, HURTS = "helps", "hurts"
+Side = Mapping[str, float]  # labels, with weights that add up to 1
 
 _COLUMNS = ["method", "control", "difference", "low", "high"]
 
@@ -57,9 +62,10 @@ class Effect(Estimate):
 def effect(runs: pd.DataFrame, method: str, control: str, over: str | None = None, of: str = "gap") -> Effect:
     """The mean over instances of `method`'s mean gap minus `control`'s, with a 95 % interval.
 
-    The verdict is `negligible` if the interval lies within ±0.25 points; else `helps` or `hurts` if it
-    excludes 0; else `undecided`. It covers the instances on which both have a feasible run. Where runs
-    from several experiments have different values of `reference` on an instance, gaps are measured from the lowest.
+    The verdict is `negligible` if the interval lies within ±0.25 points; else `helps` or `hurts` if it excludes 0,
+    unless the better side is the one that fails more often; else `undecided`. It covers the instances on which both
+    have a feasible run. Where runs from several experiments have different values of `reference` on an instance,
+    gaps are measured from the lowest.
 
     Args:
         runs: A row per run, with the columns `method`, `instance`, `gap` and `feasible`. Where a column
@@ -67,23 +73,31 @@ def effect(runs: pd.DataFrame, method: str, control: str, over: str | None = Non
         method: The label of the method with the idea.
         control: The label of the one without it.
         over: By default the interval is Welch's, and covers the luck of the seeds alone; one run of a random method
-            gives `too few runs`. With a column's name, such as `"instance"` or `"reading"`, its values are taken
-            as a sample of all such: each gives one difference, and the interval is Student's across them.
+            gives `too few runs`. With a column's name, such as `"instance"`, its values are taken as a sample of
+            all such: each gives one difference, and the interval is Student's across them.
         of: Another column to compare in place of the gap, such as `"seconds"`. No difference in it is negligible.
     """
-    sampled = [over] if over else []
+    return contrast(runs, {method: {method: 1}}, {control: {control: 1}}, over, of)
+
+
+def contrast(
+    runs: pd.DataFrame, method: Mapping[str, Side], control: Mapping[str, Side], over: str | None, of: str = "gap"
+) -> Effect:
+    """As `effect`, between two weighted means of methods. Each is given under its name."""
+    names, sides = [*method, *control], [*method.values(), *control.values()]
+    sampled, labels = [over] if over else [], [label for side in sides for label in side]
     require_columns(runs, "method", "instance", of, "feasible", *sampled)
-    for label in (method, control):
+    for label in labels:
         if len(runs) and not (runs["method"] == label).any():
             raise unknown("method", label, runs["method"].unique())
-    runs = runs[runs["method"].isin([method, control])].reset_index(drop=True)
+    runs = runs[runs["method"].isin(labels)].reset_index(drop=True)
     runs = on_one_reference(runs, runs.groupby(list({"instance", *sampled})).ngroup())
     warn_of_pooling(runs, *sampled)
     if over in (None, "instance"):
-        parts = {"": _by_instance(runs, method, control, of)}
+        parts = {"": _by_instance(runs, sides, of)}
         table = parts[""].table
     else:
-        parts = {value: _by_instance(its, method, control, of) for value, its in runs.groupby(over, sort=False)}
+        parts = {value: _by_instance(its, sides, of) for value, its in runs.groupby(over, sort=False)}
         rows = {value: part.summary() for value, part in parts.items() if len(part.table)}
         table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name=over), _COLUMNS, dtype=float)
 
@@ -91,18 +105,20 @@ def effect(runs: pd.DataFrame, method: str, control: str, over: str | None = Non
     across = Term(differences.var() / max(len(table), 1), len(table) - 1)
     half = half_width([across]) if over else parts[""].half_width
     estimate, margin = float(differences.mean()), Effect.margin if of == "gap" else 0
+    extra_failures = round(sum(part.extra_failures for part in parts.values()), 9)
+    recipe = {"method": names[0], "control": names[1], "of": of, "sides": sides}
     return Effect(
         estimate=estimate,
         low=estimate - half,
         high=estimate + half,
-        verdict=_verdict(estimate - half, estimate + half, margin) if len(table) else NO_DATA,
+        verdict=_verdict(estimate - half, estimate + half, margin, extra_failures) if len(table) else NO_DATA,
         instances=list(dict.fromkeys(name for part in parts.values() for name in part.table.index)),
         left_out=list(dict.fromkeys(name for part in parts.values() for name in part.left_out)),
         infeasible=sum(part.infeasible for part in parts.values()),
         table=table,
-        origin=origin_of(runs, figure=estimate, method=method, control=control, of=of),
-        method=method,
-        control=control,
+        origin=origin_of(runs, figure=estimate, **recipe),
+        method=names[0],
+        control=names[1],
         over=over,
         of=of,
     )
@@ -114,41 +130,48 @@ class _ByInstance:
     half_width: float  # of the mean over its rows
     left_out: list[str]
     infeasible: int
+    extra_failures: float  # the share of the method's runs that fail, less the control's
 
     def summary(self) -> tuple[float, ...]:
         with_idea, without, difference = self.table[_COLUMNS[:3]].mean()
         return with_idea, without, difference, difference - self.half_width, difference + self.half_width
 
 
-def _by_instance(runs: pd.DataFrame, method: str, control: str, column: str) -> _ByInstance:
-    sides = [samples(runs[runs["method"] == label], column) for label in (method, control)]
-    both = [name for name in sides[0] if name in sides[1]]
-    shared = [name for name in both if all(len(side[name].values) for side in sides)]
-    variances = [run_variances(side) for side in sides]
+def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInstance:
+    of = {label: samples(runs[runs["method"] == label], column) for side in sides for label in side}
+    variances = {label: run_variances(its) for label, its in of.items()}
+    tried = [name for name in next(iter(of.values())) if all(name in its for its in of.values())]
+    solved = [name for name in tried if all(len(its[name].values) for its in of.values())]
 
     rows, terms = [], []
-    for name in shared:
-        here = [
-            Term(variance[name].variance / len(side[name].values), variance[name].freedom)
-            for side, variance in zip(sides, variances, strict=True)
-        ]
-        with_idea, without = (side[name].values.mean() for side in sides)
+    for name in solved:
+        here = []
+        for label, weight in (pair for side in sides for pair in side.items()):
+            variance, freedom = variances[label][name]
+            here.append(Term(weight**2 * variance / len(of[label][name].values), freedom))
+        with_idea, without = (sum(side[label] * of[label][name].values.mean() for label in side) for side in sides)
         difference, half = with_idea - without, half_width(here)
         rows.append((with_idea, without, difference, difference - half, difference + half))
         terms += here
+
+    def failures(side: Side) -> float:
+        shares = [sum(side[label] * of[label][name].failed / of[label][name].runs for label in side) for name in tried]
+        return fmean(shares or [0])
+
     return _ByInstance(
-        pd.DataFrame(rows, pd.Index(shared, name="instance"), _COLUMNS, dtype=float),
-        half_width(terms) / max(len(shared), 1),
-        [name for name in both if name not in shared],
-        sum(side[name].runs - len(side[name].values) for side in sides for name in both),
+        pd.DataFrame(rows, pd.Index(solved, name="instance"), _COLUMNS, dtype=float),
+        half_width(terms) / max(len(solved), 1),
+        [name for name in tried if name not in solved],
+        sum(its[name].failed for its in of.values() for name in tried),
+        failures(sides[0]) - failures(sides[1]),
     )
 
 
-def _verdict(low: float, high: float, margin: float) -> str:
+def _verdict(low: float, high: float, margin: float, extra_failures: float) -> str:
     if math.isnan(low):
         return TOO_FEW_RUNS
     if -margin <= low and high <= margin:
         return "negligible"
-    if high < 0:
-        return "helps"
-    return "hurts" if low > 0 else UNDECIDED
+    if high < 0 and extra_failures <= 0:
+        return HELPS
+    return HURTS if low > 0 and extra_failures >= 0 else UNDECIDED

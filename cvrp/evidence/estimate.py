@@ -114,6 +114,10 @@ class Sample(NamedTuple):
     deterministic: bool
 
     @property
+    def failed(self) -> int:
+        return self.runs - len(self.values)
+
+    @property
     def constant(self) -> bool:
         if len(self.values) < 2:
             return self.deterministic

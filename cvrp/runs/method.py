@@ -60,6 +60,10 @@ class Method:
         return f"Method({', '.join([repr(self.algorithm), *shown])})"
 
 
+def as_method(method: Any) -> Method:
+    return method if isinstance(method, Method) else Method(method)
+
+
 def value_on(instance: Instance, setting: Any) -> Any:
     return setting(instance) if callable(setting) else setting
 

@@ -34,7 +34,7 @@ def address_of(*origins: Any, about: str = "") -> str:
     query = {"only": _slugs(runs["method"]), "readings": _slugs(runs["reading"]), "from": ",".join(groups)}
     query |= {"instances": _slugs(runs["instance"]), "about": about}
     for name, value in origins[0].recipe.items() if len(origins) == 1 else ():
-        query[name] = _figure(value) if name == "figure" else _listed(value)
+        query[name] = {"figure": _figure, "sides": _weights}.get(name, _listed)(value)
     return f"runs/{origins[0].chapter}/index.html?{urlencode({k: v for k, v in query.items() if v}, safe=',')}"
 
 
@@ -60,6 +60,12 @@ def _slugs(names: pd.Series) -> str:
 
 def _figure(value: float) -> str:
     return "" if pd.isna(value) else f"{round(value, 4) + 0:.4f}"
+
+
+def _weights(sides: list[dict[str, float]]) -> str:
+    """Each method's weight in the difference."""
+    signed = [(label, sign * side[label]) for sign, side in zip((1, -1), sides, strict=True) for label in side]
+    return ",".join(f"{slug(label)}.{weight:.8g}" for label, weight in signed)
 
 
 def _listed(value: Any) -> str:
