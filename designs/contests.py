@@ -26,7 +26,7 @@ def dsaco():
         return 5.0 if instance.name in CMT else round(5 * instance.distances.mean() / 36, 1)
 
     whole = cvrp.Method("dsaco", reading="october", t0=t0, **cvrp.step_budget(200_000_000))
-    parts = cvrp.Parts(whole, {"annealing": {"anneals": False}, "sectors": {"decomposes": False}})
+    parts = cvrp.Parts(whole, {"annealing": {"anneals": False, "t0": 5}, "sectors": {"decomposes": False}})
     run(parts.methods, UNSEEN, 1)
     run(parts.methods, [one for one in CMT if catalogue.customers[one] >= 99], 1)
 
@@ -90,6 +90,39 @@ def dacs3_fit():
         return both.sort_values(kind="stable")
 
     print(errors(errors(list(colonies), 1, 0.98).index[:4], 5, 1))
+
+
+def dacs3():
+    """In the pilots the three formulas came equally near: 1.27 % repaired, 1.45 % in fractions, 1.49 % in units.
+
+    Five pilots on two instances cannot order those. So we amend the rule above before any deciding run: the closest
+    reading is the nearest finalist that the text allows, which is the one in fractions.
+    """
+    own = ["P-n16-k8", "B-n31-k5", "B-n50-k8", "P-n76-k4", "P-n101-k4"]
+    acs = cvrp.Method("acs", iterations=10_000, rounding="exact")
+    whole = cvrp.Method("dacs3", iterations=10_000, rounding="exact", suitability="fractions")
+    fitted = {"q0": 0.1, "beta": 3, "rho": 0.1}
+    run({"closest": whole.changed(elitism=10, **fitted), "ACS": acs.changed(**fitted)}, own, 15)
+
+    values = {"q0": [0.5, 0.9, 0.98], "beta": [2, 3, 5], "rho": [0.1, 0.3]}
+    without = {
+        "the factor": {"suitability": "off"},
+        "candidate lists": {"candidates": "off"},
+        "trail updates": {"intermediate": False, "dynamic": False, "smoothing": 0, "elitism": 2},
+    }
+    small, large = ["B-n38-k6", "A-n55-k9", "A-n80-k10"], ["X-n195-k51", "X-n204-k19", "X-n214-k11"]
+    for tuned_on, judged_on, count in [(small, own, 3), (large, UNSEEN, 1)]:
+        best = {}
+        for side, methods in {"DACS3": cvrp.grid(whole, **values, elitism=[2, 10]), "ACS": cvrp.grid(acs, **values)}.items():
+            label = run(methods, tuned_on, 1, 1001).groupby("method").gap.mean().idxmin()
+            print(side, tuned_on, label, flush=True)
+            best[side] = methods[label]
+        run(cvrp.Parts(best["DACS3"], without).methods, judged_on, count)
+        run(best, judged_on, 3)
+
+    as_many = {"ants": None, "q0": 0.1, "iterations": lambda one: 100_000 // one.customers}
+    run({"literal": whole.changed(suitability="printed", **as_many), "ACS": acs.changed(**as_many)}, UNSEEN, 1)
+    run({"usual values": whole.changed(ants=None)}, own, 15)
 
 
 for name in sys.argv[3:]:
