@@ -9,6 +9,7 @@ ROOT = PACKAGE.parent if IS_CLONE else PACKAGE / "_project"
 BOOK = ROOT / "book"
 PLAIN = BOOK / "plain"
 RUNS = ROOT / "data" / "runs"
+QUICK = RUNS / "quick"  # those of the quick designs
 RETIRED = RUNS / "retired"  # runs of released books that no page uses any more
 PUBLISHED = ROOT / "data" / "published"
 MEASURED = ROOT / "data" / "measured"

@@ -16,13 +16,14 @@ from cvrp.audit.replaying import Stored
 from cvrp.chapter import notebooks
 from cvrp.formats.catalogue import Unavailable
 from cvrp.model.errors import InputError
+from cvrp.site.execution import side_by_side
 
 
 class Audit:
     """The checks that need no replay. What they have found, and what is left to do, outlast an interruption."""
 
-    def __init__(self, scope: Scope) -> None:
-        self.scope, self.pages = scope, pages_of(scope)
+    def __init__(self, scope: Scope, workers: int | None) -> None:
+        self.scope, self.pages, self._workers = scope, pages_of(scope), workers
         self.faults: list[str] = []
         self.checked: list[tuple[Audited, Checked]] = []
         if code.edited() and not self.pages[0].is_users:
@@ -51,7 +52,7 @@ class Audit:
             found = check_runs(page)
             self.checked.append((page, found))
             self.faults += found.faults
-            title = f"{page.name}, retired" if page.store == project.RETIRED else page.name
+            title = f"{page.name}, {page.store.name}" if page.store in (project.RETIRED, project.QUICK) else page.name
             print(f"{title}: {len(found.records):,} runs re-checked, {len(found.faults)} fault(s)", file=sys.stderr)
         narrowed = self.scope.instance or self.scope.variant
         matched = any(chosen(found.labels, found.records, self.scope) for _, found in self.checked)
@@ -61,11 +62,15 @@ class Audit:
     def _check_pages(self, until: float) -> None:
         """A page that stands on a fault would only repeat it."""
         sound = {page.name for page, found in self.checked if not found.faults and page.notebook is not None}
-        for name, faults_of in list(self.waiting.items()):
+
+        def check(name: str) -> None:
             if time.monotonic() < until and (name in sound or not self.faults):
-                self.faults += (found := list(faults_of()))
+                found = list(self.waiting[name]())
+                self.faults.extend(found)
                 del self.waiting[name]
-                print(f"{name}: recomputed, {len(found)} fault(s)", file=sys.stderr)
+                sys.stderr.write(f"{name}: recomputed, {len(found)} fault(s)\n")
+
+        side_by_side(check, list(self.waiting), self._workers)
 
     def replayable(self, page: Audited, found: Checked) -> dict[str, Stored]:
         records = (found.records[run_id] for run_id in chosen(found.labels, found.records, self.scope))
@@ -74,7 +79,7 @@ class Audit:
 
 def audit(scope: Scope, replays: int | None, workers: int | None = None, scheduler: str | None = None) -> list[str]:
     """Every fault found, a sentence each. `replays` is how many runs to replay; None means all."""
-    checks = Audit(scope)
+    checks = Audit(scope, workers)
     if not checks.check() or replays == 0:
         return checks.faults
     by_id = {run_id: one for pair in checks.checked for run_id, one in checks.replayable(*pair).items()}

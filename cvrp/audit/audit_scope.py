@@ -12,7 +12,7 @@ from cvrp.runs import store
 from cvrp.runs.labels import Label
 from cvrp.runs.records import Record
 from cvrp.site.edition import edition
-from cvrp.site.page import Page
+from cvrp.site.page import Page, saved_parameters
 
 
 @dataclass(frozen=True)
@@ -53,8 +53,8 @@ def pages_of(scope: Scope) -> list[Audited]:
         strays = [path.stem for path in store.files_in(folder, "") if path.stem not in pages]
         pages |= {name: Audited(name, folder) for name in strays}
     if scope.chapter is None:
-        retired = [] if scope.runs else store.files_in(project.RETIRED, "")
-        return [*pages.values(), *(Audited(path.stem, project.RETIRED, is_users=True) for path in retired)]
+        apart = [] if scope.runs else [path for path in store.book_files("") if path.parent != project.RUNS]
+        return [*pages.values(), *(Audited(path.name.partition(".")[0], path.parent, is_users=True) for path in apart)]
     if scope.chapter not in pages:
         raise unknown("chapter", scope.chapter, pages)
     return [pages[scope.chapter]]
@@ -84,14 +84,15 @@ def _users_pages(given: Path, folder: Path, execute: bool) -> dict[str, Audited]
 
 def _users_page(path: Path, notebook: NotebookNode, execute: bool) -> Audited:
     name, made = path.stem, notebook.metadata["cvrp"]
-    given, origin = dict(made["parameters"]), Path(made.get("folder", "."))
-    folder = path.parent / "runs" if Path(given["store"]).name == "runs" else origin / given["store"]
+    origin, place = (path.parent / made.get("folder", ".")).resolve(), Path(made["parameters"]["store"])
+    folder = path.parent / "runs" if place.name == "runs" else origin / place
     is_own = made.get("own", False)
     cells = path if is_own else notebooks.path_of(name)
+    given = {} if is_own else saved_parameters(notebook, path)
     source = Page(cells, given | {"store": str(folder)}, origin if origin.is_dir() else Path.cwd())
     if is_own and not execute:
         print(f"{path} has code of its own. Its runs and labels are re-checked; to recompute its page, add --execute.")
-    elif is_own or (cells.is_file() and made.get("edition") == edition(source)):
+    elif is_own or (cells.is_file() and made.get("edition") == edition(name)):
         return Audited(name, folder, True, notebook, source)
     else:
         print(

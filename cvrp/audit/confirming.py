@@ -1,7 +1,6 @@
 """Confirms by replays that an edit of an engine changes no route, so that the stored runs count for it again."""
 
 import json
-import random
 from collections import defaultdict
 
 from cvrp import project
@@ -13,6 +12,7 @@ from cvrp.runs.records import Record
 
 _LONGEST_SECONDS = 5
 _FEWEST_REPLAYS = 12
+_FEWEST_INSTANCES = 5
 
 
 def confirm(workers: int | None, scheduler: str | None) -> tuple[list[str], str]:
@@ -24,6 +24,9 @@ def confirm(workers: int | None, scheduler: str | None) -> tuple[list[str], str]
         if record.run.algorithm in edited and record.run.replayable:
             candidates[record.run.algorithm].append(record)
     chosen = {name: _covering(candidates[name]) if candidates[name] else [] for name in edited}
+    for name, its in chosen.items():
+        if its and (count := len({record.run.fingerprint for record in its})) < _FEWEST_INSTANCES:
+            return [f"{name} has short stored runs on {count} instance(s) only, which cannot confirm an edit"], ""
     if faults := replaying.replay([(one, project.RUNS) for its in chosen.values() for one in its], workers, scheduler):
         return faults, ""
     confirmed = {code.key_of(name): code.digest(name) for name in registry.ALGORITHMS}
@@ -38,12 +41,12 @@ def confirm(workers: int | None, scheduler: str | None) -> tuple[list[str], str]
 
 
 def _covering(records: list[Record]) -> list[Record]:
-    """Random short runs, among which every stored option of every switch occurs."""
+    """Random short runs, among which every stored option of every switch occurs, on as many instances as can be."""
     limit = max(_LONGEST_SECONDS, min(record.seconds for record in records))
     short = [record for record in records if record.seconds <= limit]
     chosen: list[Record] = []
     seen: set[tuple[str, object]] = set()
-    for record in random.sample(short, len(short)):
+    for record in replaying.in_turns(short, lambda record: record.run.instance):
         options = {item for item in record.run.parameters.items() if isinstance(item[1], str | bool)}
         if not options <= seen or len(chosen) < _FEWEST_REPLAYS:
             chosen.append(record)

@@ -1,65 +1,61 @@
 """Whether a page, and the files that are made with it, show what its cells give today."""
 
 import difflib
+import re
 from collections.abc import Iterator
 from pathlib import Path
 
 from nbformat import NotebookNode
 
 from cvrp.audit.audit_scope import Audited
-from cvrp.chapter import protocol
+from cvrp.chapter import notebooks, protocol
 from cvrp.formats.catalogue import Unavailable
 from cvrp.model.errors import InputError
-from cvrp.runs.experiment import MissingRuns
-from cvrp.runs.ledger import Mode
+from cvrp.runs.ledger import MissingRuns, Mode
 from cvrp.site import summaries
-from cvrp.site.evaluation import Evaluation, Output, evaluate
-from cvrp.site.kernel import new_kernel
-from cvrp.site.page import Page
+from cvrp.site.execution import BuildError, execute
+
+_TIMINGS = re.compile(r"(?m)^(CPU times: |Wall time: |.* per loop \(mean ± ).*\n?")  # of %%time and %timeit
 
 
 def faults_of(page: Audited) -> Iterator[str]:
-    """Evaluate its cells afresh, and compare what they show with the page."""
+    """Execute it afresh from its stored runs, and compare what its cells show with the page."""
     assert page.notebook is not None and page.source is not None
     try:
-        if not page.source.is_books:
-            yield from _faults_of_own(page.source, page.notebook)
-            return
-        evaluation = evaluate(page.source, mode=Mode.AUDIT, live=True)
+        again = execute(page.source, Mode.AUDIT)
     except MissingRuns as missing:
-        yield from missing.args[0]
+        yield from str(missing).splitlines()
     except Unavailable:
         raise
-    except InputError as error:
+    except (InputError, BuildError) as error:
         yield f"{page.name}: the page cannot be recomputed: {error}"
     else:
-        shown = {cell.id: cell.get("outputs", []) for cell in page.notebook.cells}
-        for output in evaluation.outputs:
+        shown, given = (_outputs(notebook) for notebook in (page.notebook, again.notebook))
+        for cell in dict.fromkeys([*given, *shown]):
+            then, now = shown.get(cell, ""), given.get(cell, "")
             # A listing has our comments, which may have changed since a user's page was made.
-            is_listing = page.is_users and "```python" in getattr(output.value, "markdown", "")
-            if not is_listing and (how := difference(output, shown.get(output.cell.id, []))):
-                yield f"{page.name}: the cell `{output.cell.id}` differs from the page{how}"
-        yield from _stale_files(evaluation, page)
+            if then != now and not (page.is_users and page.source.is_books and "```python" in now):
+                yield f"{page.name}: the cell `{cell}` differs from the page{_first_difference(then, now)}"
+        yield from _stale_files(again.files, page)
 
 
-def _faults_of_own(source: Page, saved: NotebookNode) -> Iterator[str]:
-    """A user's cells may show anything in any way, so they need a kernel."""
+def _outputs(notebook: NotebookNode) -> dict[str, str]:
+    """Each cell's as text, the plainest kind first. Of a picture, only its kind counts."""
+    texts = {}
+    for cell in notebook.cells:
+        parts = []
+        for output in cell.get("outputs", ()):
+            data = output.get("data") or {"text/plain": _TIMINGS.sub("", output.get("text", ""))}
+            kinds = sorted(data, key=lambda kind: (kind != "text/plain", kind))
+            parts += [data[kind] if kind.startswith("text/") else kind for kind in kinds]
+        texts[cell.id] = "\n".join(filter(None, parts))
+    return texts
 
-    def text(cell: NotebookNode) -> str:
-        outputs = (output.get("data") or {"text": output.get("text", "")} for output in cell.get("outputs", ()))
-        return "\n".join(str(data[kind]) for data in outputs for kind in sorted(data) if kind.startswith("text"))
 
-    with new_kernel() as kernel:
-        again = {cell.id: text(cell) for cell in kernel.execute(source, Mode.AUDIT).cells}
-    for cell in saved.cells:
-        if (then := text(cell)) != (now := again.get(cell.id, "")):
-            yield f"{source.name}: the cell `{cell.id}` differs from the page{_first_difference(then, now)}"
-
-
-def _stale_files(evaluation: Evaluation, page: Audited) -> Iterator[str]:
-    files = evaluation.derived_files(page.derived)
-    files |= {path: now for path, now in evaluation.derived_files(page.store).items() if path.is_file()}
-    if evaluation.chapter and not page.is_users:
+def _stale_files(given: dict[str, str], page: Audited) -> Iterator[str]:
+    files = {page.derived / name: now for name, now in given.items()}
+    files |= {page.store / name: now for name, now in given.items() if (page.store / name).is_file()}
+    if page.name in notebooks.chapters() and not page.is_users:
         files[protocol.path_of(page.name)] = protocol.as_text(page.name)
     for path, now in files.items():
         if (then := _text_of(path)) != now:
@@ -75,25 +71,6 @@ def faults_of_summaries() -> Iterator[str]:
     for path, now in summaries.renewed().items():
         if (then := path.read_text(encoding="utf-8")) != now:
             yield f"the table in {path.name} differs from what the chapters give{_first_difference(then, now)}"
-
-
-def difference(output: Output, shown: list[NotebookNode]) -> str:
-    """How a cell's stored outputs differ from what it gave, as the end of a sentence; empty if they do not."""
-    results = [item for item in shown if item["output_type"] != "stream"]
-    if len(results) > (expected := int(output.value is not None)):
-        return f": it shows {len(results)} result(s), the cell gives {expected}"
-    data: dict[str, str] = results[0].get("data", {}) if results else {}
-    texts = {
-        "text/plain": "" if output.value is None else repr(output.value),
-        "text/html": getattr(output.value, "_repr_html_", str)(),
-        "text/markdown": getattr(output.value, "_repr_markdown_", str)(),
-    }
-    pictures = {"image/png"} if hasattr(output.value, "_repr_png_") else set()
-    if others := sorted(data.keys() - texts.keys() - pictures):
-        return f": it shows {others[0]}, which the cell does not give"
-    pairs = [("".join(item.get("text", "") for item in shown), output.printed)]
-    pairs += [(data.get(kind, ""), now) for kind, now in texts.items()]
-    return next((_first_difference(then, now) for then, now in pairs if then.rstrip() != now.rstrip()), "")
 
 
 def _first_difference(then: str, now: str) -> str:

@@ -6,7 +6,6 @@ from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
-from cvrp import project
 from cvrp.audit.audit_scope import Audited
 from cvrp.chapter import notebooks
 from cvrp.formats import catalogue
@@ -29,13 +28,13 @@ class Checked(NamedTuple):
 def check_runs(page: Audited) -> Checked:
     path = page.store / f"{page.name}.jsonl"
     try:
-        stored = store.records_in([path])
+        stored = store.records_in([path, path.with_name(path.name + store.PACKED)])
         labels = read_labels(labels_path(page.derived, page.name))
         records = {record.run.id: record for record in reversed(stored)}
         # Runs may be borrowed from another chapter, and a user's from the book.
         others = [*store.files_in(page.store, page.name), *store.book_files(page.name)]
         if not page.is_users:
-            others = [other for other in others if other.stem != page.name]
+            others = [other for other in others if other.stem != page.name and other.suffix != store.PACKED]
         borrowed = store.find({label.id for label in labels} - records.keys(), others)
     except InputError as error:
         return Checked([str(error)], [], {})
@@ -51,19 +50,9 @@ def check_runs(page: Audited) -> Checked:
         faults.append(f"{path.name} is the store of no chapter")
     faults += _lacking(page.name, [label for label in labels if label.id not in records])
     if page.is_users and not faults:  # the book's labels are held against their notebooks
-        wrong = list(label_checks.wrong_costs(labels, records, page.store))
-        if page.store == project.RETIRED:  # which lists the experiments of several books as one
-            wrong += _wrong_references(labels)
-        else:
-            wrong += label_checks.mixed_groups(labels, records)
+        wrong = [*label_checks.wrong_costs(labels, records, page.store), *label_checks.mixed_groups(labels, records)]
         faults += [f"{labels_path(page.store, page.name)} {fault}" for fault in wrong]
     return Checked(faults, labels, records)
-
-
-def _wrong_references(labels: list[Label]) -> Iterator[str]:
-    for label in labels:
-        if (entry := catalogue.entries().get(label.instance)) and label.reference != entry.best_known:
-            yield f"measures {label.variant} on {label.instance} from {label.reference}, not from {entry.best_known}"
 
 
 def _lacking(name: str, labels: list[Label]) -> list[str]:

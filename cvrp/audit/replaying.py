@@ -4,8 +4,10 @@ import json
 import random
 import sys
 from collections import Counter, defaultdict
+from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TypeVar
 
 from cvrp.algorithms import code
 from cvrp.runs.instances import instance_of
@@ -13,6 +15,7 @@ from cvrp.runs.own.functions import replay_of
 from cvrp.runs.records import Record
 from cvrp.runs.runner import available_cores, execute
 
+Item = TypeVar("Item")
 Stored = tuple[Record, Path]  # a record, and the folder that has its instance if the catalogue does not
 
 
@@ -67,13 +70,18 @@ def no_longer_than(seconds: float, candidates: list[Stored]) -> list[Stored]:
 
 def sample(candidates: list[Stored], count: int | None) -> list[Stored]:
     """Random runs, taken from each algorithm in turn. Every audit draws others."""
+    return in_turns(candidates, lambda pair: pair[0].run.name)[:count]
+
+
+def in_turns(items: list[Item], kind_of: Callable[[Item], str]) -> list[Item]:
+    """In a random order, in which the kinds take turns."""
     turns: Counter[str] = Counter()
 
-    def turn(pair: Stored) -> int:
-        turns[pair[0].run.name] += 1
-        return turns[pair[0].run.name]
+    def turn(item: Item) -> int:
+        turns[kind_of(item)] += 1
+        return turns[kind_of(item)]
 
-    return sorted(random.sample(candidates, len(candidates)), key=turn)[:count]
+    return sorted(random.sample(items, len(items)), key=turn)
 
 
 def replay(chosen: list[Stored], workers: int | None, scheduler: str | None) -> list[str]:

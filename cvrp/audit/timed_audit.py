@@ -11,7 +11,7 @@ from cvrp.audit.audit import Audit
 from cvrp.audit.audit_scope import Scope
 from cvrp.audit.replaying import Replays, Stored
 from cvrp.chapter import conclusions, notebooks
-from cvrp.runs.pricing import duration
+from cvrp.runs.price import duration
 
 _FOR_PAGES = 0.5  # of the time; no page is begun later
 _LONGEST_RUN = 0.1  # of the time; longer runs would leave too small a sample
@@ -25,7 +25,7 @@ class TimedAudit:
     def __init__(
         self, scope: Scope, started: float, seconds: float, workers: int | None, scheduler: str | None
     ) -> None:
-        self._checks, self._replays = Audit(scope), Replays(workers, scheduler)
+        self._checks, self._replays = Audit(scope, workers), Replays(workers, scheduler)
         self._started, self._seconds = started, seconds
         self._longest = scope.max_seconds or _LONGEST_RUN * seconds
 

@@ -2,45 +2,80 @@
 
 import math
 from collections.abc import Callable, Mapping
-from functools import partial
-from importlib import import_module
+from pathlib import Path
 from typing import Any
 
 import pandas as pd
 
 from cvrp import show
-from cvrp.chapter import answers, conclusions, notebooks
-from cvrp.chapter.conclusions import (
-    ALLOWED,
-    CLOSEST,
-    DEPARTING,
-    IDEA,
-    IDEA_CHECK,
-    LEAD,
-    LEAD_CHECK,
-    PRINTED,
-    TABLE,
-    row,
-)
+from cvrp.chapter import briefing, conclusions, grades, notebooks
+from cvrp.chapter.changes import Changes
+from cvrp.chapter.conclusions import CLOSEST, IDEA, IDEA_CHECK, LEAD, LEAD_CHECK, READINGS, SHARE, TABLE, row
+from cvrp.chapter.contest import Contest, Result
 from cvrp.evidence.agreement import Agreement
 from cvrp.evidence.effect import Effect
-from cvrp.evidence.estimate import NO_DATA, TOO_FEW_RUNS
-from cvrp.evidence.sample import BASELINE, WITHOUT, Sample
+from cvrp.evidence.sample import Sample
 from cvrp.model.errors import InputError, unknown
-from cvrp.model.rule import REPRODUCED
+from cvrp.model.instance import Instance
+from cvrp.runs.designs import Parts
+from cvrp.runs.labels import write_whole
+from cvrp.runs.ledger import Ledger, Mode, session
 from cvrp.show.prose import Text
-
-_TESTED = {"the lead over the baseline": (LEAD, LEAD_CHECK), "the idea's effect": (IDEA, *conclusions.IDEA_CHECKS)}
-_CONDITIONS = {"table": TABLE, "lead": LEAD, "idea": IDEA}
 
 
 class Answering:
     name: str
-    instances: list[Any]
+    ledger: Ledger
+    instances: list[Instance]
+    in_paper: list[Instance]
     departs: Any
     notice: Callable[..., Text]
-    concluded: pd.DataFrame | None
-    surveyed: pd.DataFrame | None
+    concluded: pd.DataFrame | None = None
+    surveyed: pd.DataFrame | None = None
+    _changes: Changes
+    _remarks: Mapping[str, Text] = {}
+
+    def contest(self, parts: Parts, runs: pd.DataFrame, against: str | None = None) -> Contest:
+        """The lead and the parts' shares, for `answer`, `show.contest` and `show.shares`.
+
+        Args:
+            parts: The method's.
+            runs: Those of `parts.methods`. Those on instances that are not the page's own decide the grades.
+            against: The label of the baseline among `runs`, if it has settings of its own.
+        """
+        runs = runs[runs["method"].isin([*parts.methods, against])]
+        is_own = runs["instance"].isin([one.name for one in self.instances])
+        own = "of the paper's" if len(self.in_paper) == len(self.instances) else "of this page's"
+        sets = {"unseen": runs[~is_own], own: runs[is_own]}
+        results = [Result(parts, its, kind, against) for kind, its in sets.items() if len(its)]
+        return Contest(parts, results or [Result(parts, runs, own, against)])
+
+    def check(
+        self,
+        method: str,
+        *,
+        lead: Mapping[str, Effect] | None = None,
+        idea: Mapping[str, Effect] | None = None,
+        sample: Sample | None = None,
+    ) -> pd.DataFrame:
+        """Keep some attempts to overturn the grades, and give them as a table, for `show.checks`.
+
+        In a later `answer`, the first check that would change a grade becomes its clause.
+
+        Args:
+            method: The paper's method.
+            lead: Its lead over the baseline, measured in other ways, by words such as "at equal seconds".
+            idea: Likewise for the idea's share.
+            sample: Its readings are kept for `conclusions(by_reading=True)`.
+        """
+        if sample is not None:
+            figures = sample.table.rename(columns={"reproduces": "plausible"}).reindex(columns=conclusions.SURVEY_COLUMNS)
+            self.surveyed = figures.reset_index().assign(chapter=notebooks.paper_of(self.name), method=method)
+        rows = [row(LEAD_CHECK, *one) for one in (lead or {}).items()]
+        rows += [row(IDEA_CHECK, *one) for one in (idea or {}).items()]
+        found = self._keep(method, rows).dropna(subset="estimate")
+        found = found.assign(of=found["question"].map({LEAD_CHECK: "the lead", IDEA_CHECK: "the idea"}))
+        return found.set_index("about").rename_axis("check")[["of", "estimate", "low", "high", "verdict", "runs"]]
 
     def answer(
         self,
@@ -51,15 +86,15 @@ class Answering:
         departing: Mapping[str, Agreement] | None = None,
         closest: Agreement | None = None,
         fitted: bool = False,
-        baseline: str = "its baseline",
-        lead: Effect | None = None,
-        papers_lead: float = math.nan,
+        baseline: str | None = "its baseline",
+        contest: Contest | None = None,
         idea: str,
-        effect: Effect,
-        conditions: Mapping[str, str] | None = None,
+        lead: Effect | None = None,
+        effect: Effect | None = None,
+        papers_lead: float = math.nan,
         withheld: bool = False,
     ) -> Text:
-        """The three answers as sentences, by the rule of the method page. The front page quotes them.
+        """The three grades, by the rule of the method page, each with its number. The front page quotes them.
 
         Args:
             method: The paper's method.
@@ -68,134 +103,76 @@ class Answering:
             departing: The same under readings that depart from the text, by their departure.
             closest: Which of those agreements is the closest reading's; by default the literal one.
             fitted: Whether that reading was chosen for its nearness to the paper's numbers.
-            baseline: The name of the paper's baseline.
-            lead: The method against that baseline, if it has one.
-            papers_lead: The same difference in the paper, in points of gap.
-            idea: The new idea's name, as in "the crossover".
-            effect: The method against the control that lacks it.
-            conditions: For `table`, `lead` or `idea`, words that go on from the answer, as in ", if the routes are
-                few". They are left out on a page that departs from the book.
+            baseline: The name of the paper's baseline, or None if it runs none.
+            contest: What `contest` gave.
+            idea: The name of the part that is the paper's new idea.
+            lead: For a method that cannot be taken apart, in place of a contest: its effect against the baseline.
+            effect: Likewise, its effect against a control that lacks the idea.
+            papers_lead: The lead in the paper, in points of gap.
             withheld: The budget is too small to judge the paper's table.
         """
-        readings = [(PRINTED, "", literal)]
-        readings += [(ALLOWED, *one) for one in (allowed or {}).items()]
-        readings += [(DEPARTING, *one) for one in (departing or {}).items()]
+        readings = [grades.Reading(grades.AS_PRINTED, "", literal)]
+        readings += [grades.Reading(grades.WITH_ADDITIONS, *one) for one in (allowed or {}).items()]
+        readings += [grades.Reading(grades.AGAINST_TEXT, *one) for one in (departing or {}).items()]
         closest = closest or literal
-        if not (described := [about for _, about, found in readings if found is closest]):
+        if not (described := [one.about for one in readings if one.found is closest]):
             raise InputError("closest must be the literal agreement, or one of those in allowed or departing")
-        rows = [row(kind, about, None if withheld else found) for kind, about, found in readings]
-
-        verdict, about, *_ = answers.grade(conclusions.frame("", "", rows))
-        if closest.verdict in (NO_DATA, TOO_FEW_RUNS) and not closest.left_out:
-            verdict = closest.verdict
-        deciding = next((found for _, its, found in readings if its == about), literal)
-        main = [row(TABLE, about, None) if withheld else row(TABLE, about, deciding, verdict=verdict)]
-        if lead is None:
-            main.append(row(LEAD, "", None, verdict=answers.NO_BASELINE))
-        else:
-            main.append(row(LEAD, baseline, lead, paper=papers_lead))
-        main.append(row(IDEA, idea, effect))
-        stated = self._conditions(conditions or {})
-        for one in main:
-            one["words"] = answers.headline(one["verdict"], one["about"], stated.get(one["question"], ""))
-
+        table, deciding = grades.of_table(readings, closest)
+        rows = [row(READINGS[verdict], about, None if withheld else found) for verdict, about, found in readings]
         fitted = fitted and "settings" not in self.departs
-        rows += [row(CLOSEST, described[0], None if withheld else closest, fitted=fitted), *main]
-        if not withheld:
-            rows += self._gaps(conclusions.PRINTED_GAP, literal) + self._gaps(conclusions.CLOSEST_GAP, closest)
-        self._keep(method, rows)
+        rows.append(row(CLOSEST, described[0], None if withheld else closest, fitted=fitted))
+        if withheld:
+            rows.append(row(TABLE, "", None, **grades.ungraded(grades.TOO_SMALL)._asdict()))
+        else:
+            rows.append(row(TABLE, deciding.about, deciding.found, **table._asdict()))
+
+        rivals, at_home = {}, None
+        if contest is not None:
+            if idea not in contest.shares:
+                raise unknown("part", idea, contest.shares)
+            lead, effect = contest.lead, contest.shares[idea]
+            rivals = {name: share for name, share in contest.shares.items() if name != idea}
+            at_home = next(iter(contest.results[1:]), None)
+            rows += [row(SHARE, *one) for one in contest.shares.items()]
+        if effect is None:
+            raise InputError("an answer needs a contest, or else the idea's effect")
+        if lead is None or baseline is None:
+            lead = None
+            rows.append(row(LEAD, "", None, **grades.ungraded(grades.NO_BASELINE)._asdict()))
+        else:
+            grade = grades.of_effect(lead, at_home and at_home.lead, self._checks(method, LEAD_CHECK))
+            rows.append(row(LEAD, baseline, lead, paper=papers_lead, **grade._asdict()))
+        grade = grades.of_effect(effect, at_home and at_home.shares[idea], self._checks(method, IDEA_CHECK), rivals)
+        rows.append(row(IDEA, idea, effect, **grade._asdict()))
+
+        behind = {TABLE: None if withheld else deciding.found, LEAD: lead, IDEA: effect}
+        self._remarks = {question: self._changes.remark(found) for question, found in behind.items() if found}
         books = conclusions.of_page(self.name) if self.departs else None
-        return show.text(self.notice(), answers.brief(self._all_on(method), books))
+        where = contest.deciding.where if contest else ""
+        return show.text(self.notice(), briefing.brief(self._keep(method, rows), where, self._remarks, books))
 
-    def check(
-        self,
-        method: str,
-        *,
-        lead: Mapping[str, Effect] | None = None,
-        idea: Mapping[str, Effect] | None = None,
-        new_instances: Effect | None = None,
-        sample: Sample | None = None,
-        by: str | None = None,
-    ) -> pd.DataFrame:
-        """Keep some attempts to overturn the answers, and give all of a method's as a table, for `show.checks`.
+    def _checks(self, method: str, question: str) -> dict[str, str]:
+        rows = conclusions.frame("", "", []) if self.concluded is None else self.concluded
+        rows = rows[(rows["method"] == method) & (rows["question"] == question)]
+        return dict(zip(rows["about"], rows["verdict"], strict=True))
 
-        On the book's own page, that includes those of its other pages.
-
-        Args:
-            method: The paper's method.
-            lead: Its lead over the baseline, measured in other ways, by their description.
-            idea: Likewise for the idea's effect.
-            new_instances: The idea's effect on instances that the paper never ran.
-            sample: Both are also taken over these readings.
-            by: And over those with each option of this choice; by default the one that decides their error.
-        """
-        rows = [row(LEAD_CHECK, *one) for one in (lead or {}).items()]
-        rows += [row(IDEA_CHECK, *one) for one in (idea or {}).items()]
-        if new_instances is not None:
-            rows.append(row(conclusions.NEW, f"on {len(new_instances.instances)} new instances", new_instances))
-        if sample is not None:
-            rows += _over_readings(sample, by or sample.deciding)
-            figures = sample.table.rename(columns={"reproduces": "plausible"})[conclusions.SURVEY_COLUMNS]
-            self.surveyed = figures.reset_index().assign(chapter=notebooks.paper_of(self.name), method=method)
-        self._keep(method, rows)
-
-        known = self._all_on(method)
-        parts = [known[known["question"] == kind].assign(of=of) for of, kinds in _TESTED.items() for kind in kinds]
-        found = pd.concat(parts).dropna(subset="estimate")
-        found = found.sort_values("runs", key=lambda runs: runs.str.contains("readings="), kind="stable")  # sample last
-        found.index = pd.Index(found["about"].mask(found["question"].isin([LEAD, IDEA]), "the answer"), name="check")
-        return found[["of", "estimate", "low", "high", "verdict"]]
-
-    def _conditions(self, conditions: Mapping[str, str]) -> dict[str, str]:
-        for name in conditions.keys() - _CONDITIONS.keys():
-            raise unknown("condition", name, _CONDITIONS)
-        return {} if self.departs else {_CONDITIONS[name]: words for name, words in conditions.items()}
-
-    def _gaps(self, question: str, found: Agreement) -> list[conclusions.Row]:
-        best_known = pd.Series({one.name: one.best_known for one in self.instances}, dtype=float)
-        gaps = 100 * (found.table[["ours", "paper"]].astype(float).div(best_known, axis=0) - 1)
-        return [
-            {"question": question, "about": name, "estimate": ours, "paper": paper}
-            for name, ours, paper in gaps.reindex(found.table.index).itertuples()
-        ]
-
-    def _keep(self, method: str, rows: list[conclusions.Row]) -> None:
+    def _keep(self, method: str, rows: list[conclusions.Row]) -> pd.DataFrame:
         """A cell that is run again replaces its rows."""
         new = conclusions.frame(notebooks.paper_of(self.name), method, rows)
-        if (old := self.concluded) is not None:
-            new = pd.concat([old[(old["method"] != method) | ~old["question"].isin(new["question"])], new])
-        self.concluded = new.reset_index(drop=True)
+        if rows and (old := self.concluded) is not None:
+            kept = old[(old["method"] != method) | ~old["question"].isin(new["question"])]
+            self.concluded = pd.concat([kept, new], ignore_index=True)
+        elif rows:
+            self.concluded = new
+        if session.mode is Mode.RUN and self.ledger.store.is_dir():  # a page that only reads leaves no folder behind
+            for path, text in self._files().items():
+                write_whole(path, text)
+        return new
 
-    def _all_on(self, method: str) -> pd.DataFrame:
-        """This page's rows, and on a page of the book those of the others."""
-        assert self.concluded is not None
-        pages = [self.concluded]
-        if self.name in notebooks.chapters() and not self.departs:
-            pages += [conclusions.of_page(name) for name in notebooks.chapters() if name != self.name]
-        return pd.concat([rows[rows["method"] == method] for rows in pages if len(rows)], ignore_index=True)
-
-    def __getattr__(self, name: str) -> Any:
-        if home := {"conclude": "concluding", "conclude_readings": "concluding", "scaled": "scaling"}.get(name):
-            return partial(getattr(import_module(f"cvrp.legacy.{home}"), name), self)
-        raise AttributeError(f"a Chapter has no attribute {name!r}")
-
-
-def _over_readings(sample: Sample, by: str) -> list[conclusions.Row]:
-    if by not in (names := [choice.name for choice in sample.choices]):
-        raise unknown("choice", by, names)
-    overall, *splits = sample.effects(WITHOUT, by).items()
-    rows = [row(conclusions.OVER_READINGS, *overall), *(row(conclusions.SPLIT, *one) for one in splits)]
-    if (sample.runs["method"] == BASELINE).any():
-        rows += [row(LEAD_CHECK, *one) for one in sample.effects(BASELINE, by).items()]
-    if sample.table["error"].notna().any():
-        allowed = sample.table[sample.table["allowed"]]
-        deciding = next(choice for choice in sample.choices if choice.name == sample.deciding)
-        within = "all" if allowed["reproduces"].all() else allowed["reproduces"].sum() or "none"
-        words = (
-            f"We also tried {len(sample.table)} ways to read the paper, in fewer runs. Its text "
-            f"allows {len(allowed)} of them, and of those, {within} solved every instance and came within "
-            f"{REPRODUCED} %. The error depends most on the choice that we call “{deciding.name}”"
-        )
-        words += f": {deciding.source}" if deciding.source else "."
-        rows.append({"question": conclusions.SAMPLE, "words": words})
-    return rows
+    def _files(self) -> dict[Path, str]:
+        tables = {False: self.concluded, True: self.surveyed}
+        return {
+            conclusions.path_of(self.ledger.store, self.ledger.name, by_reading): conclusions.as_text(rows)
+            for by_reading, rows in tables.items()
+            if rows is not None
+        }

@@ -2,8 +2,11 @@
 
 import inspect
 import math
-from collections.abc import Iterable, Mapping, MutableMapping
+import os
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Mapping, MutableMapping
 from dataclasses import fields
+from pathlib import Path
 from types import ModuleType
 from typing import Any
 
@@ -11,17 +14,18 @@ import numpy as np
 import pandas as pd
 
 from cvrp import show
-from cvrp.algorithms import registry
+from cvrp.algorithms import code, registry
 from cvrp.algorithms.parameters import checked_number
-from cvrp.chapter import answers, notebooks, protocol
+from cvrp.chapter import briefing, notebooks, protocol
 from cvrp.chapter.answering import Answering
-from cvrp.evidence.effect import effect
+from cvrp.chapter.changes import Changed, Changes
 from cvrp.formats import published
 from cvrp.formats.reader import read
 from cvrp.model.errors import InputError, unknown
 from cvrp.model.instance import Instance
-from cvrp.runs.baseline import BOOKS_SETTING, books_runs
+from cvrp.runs.experiment import carry_out, planned
 from cvrp.runs.instances import read_all
+from cvrp.runs.labelling import Batch
 from cvrp.runs.ledger import Ledger, session
 from cvrp.runs.method import Method
 from cvrp.runs.own.plain_programs import module_of
@@ -45,6 +49,7 @@ class Chapter(Answering):
         quick_design: If the parameter `quick` is true, these values replace those that the user did not give. A key
             such as `("steps", "seconds")` sets the first of its names, unless the user gave any of them.
         quick_limits: What that design is too small to tell, in a sentence or two.
+        algorithm: The one whose parameters the parameter `settings` may change, also by the paper's symbols.
 
     Attributes:
         instances: The parameter `instances`, read with `capacity` and the mapping `file_options`.
@@ -58,19 +63,19 @@ class Chapter(Answering):
         parameters: Mapping[str, Any],
         quick_design: Mapping[Any, Any] | None = None,
         quick_limits: str = "",
+        algorithm: str | None = None,
     ) -> None:
         if lacking := [needed for needed in ("instances", "runs", "seed") if needed not in parameters]:
             raise InputError(f"a chapter needs the parameter {lacking[0]}; run its parameters cell first")
         book = protocol.books_parameters(name)
-        if isinstance(parameters, MutableMapping):
-            protocol.resolve(parameters, book, quick_design or {})
-        self.name, self.quick_limits = name, " ".join(quick_limits.split()) if parameters.get("quick") else ""
-        self._changes = protocol.changes(book, parameters)
-        self._runs = checked_number("runs", parameters["runs"], int, 1, _PILOT_OFFSET)
+        parameters = parameters if isinstance(parameters, MutableMapping) else dict(parameters)
+        self._given = protocol.resolve(parameters, book, quick_design or {}, algorithm)
+        self.name, self._is_quick = name, bool(parameters.get("quick"))
+        self.quick_limits = " ".join(quick_limits.split()) if self._is_quick else ""
+        self._differences = protocol.changes(book, parameters)
+        checked_number("runs", parameters["runs"], int, 1, _PILOT_OFFSET)
         self.pilot_seed = checked_number("seed", parameters["seed"], int, 0) + _PILOT_OFFSET
         self._settings = parameters.get("settings", {})
-        if not isinstance(self._settings, dict) or not all(map(pd.api.types.is_scalar, self._settings.values())):
-            raise InputError(f"settings must map parameter names to values, as in {{beta: 3}}, not {self._settings!r}")
         overrides = {key: parameters.get(key) for key in _OVERRIDES if key in book or not book}
         self.instances = read_all(parameters["instances"], **overrides | _file_options(parameters))
         if not self.instances:
@@ -78,21 +83,19 @@ class Chapter(Answering):
         known = [one for one in self.instances if one.best_known]  # with another capacity, it is another instance
         self.in_paper = [one for one in known if not book or one.name in book["instances"]]
 
-        # A page that `cvrp` executes keeps its runs under its own name, so a copy of a chapter has its own labels.
-        page = vars(session.ledger) if session.page else {"name": name}
-        where = {key: value for key, value in {**page, **parameters}.items() if key in notebooks.OPERATIONAL}
-        self.ledger = session.ledger = Ledger(page["name"], **where)
+        self.ledger = session.ledger = _ledger(name, parameters)
+        if quick_design and not self._is_quick:
+            self.ledger.advice = "For the answers from a small design, in minutes, add --quick or set quick = True."
         self._is_edited_copy = protocol.is_edited_copy(session.page, name)
-        self.concluded: pd.DataFrame | None = None
-        self.surveyed: pd.DataFrame | None = None
-        self.effect_of_change = show.text()
-        self._books_settings: Mapping[str, Any] = {}
+        self._changes = Changes()
+        self._counterparts: list[Batch] = []
+        self._plan: list[Batch] = []
         show.use_style()
 
     @property
     def departs(self) -> list[str]:
         """The names of the parameters that differ from the book's, and `code` if its own or an engine's is edited."""
-        return [*self._changes, *["code"] * bool(self.ledger.edited or self._is_edited_copy)]
+        return [*self._differences, *["code"] * bool(self.ledger.edited or self._is_edited_copy)]
 
     @property
     def omitted_tags(self) -> list[str]:
@@ -109,6 +112,12 @@ class Chapter(Answering):
         wanted = set(names)
         return [instance for instance in self.instances if instance.name in wanted] or self.instances[:1]
 
+    def further(self, parameter: str, names: Iterable[str]) -> list[Instance]:
+        """The instances of another parameter, less the page's own. If the user names those, it must be given too."""
+        is_replaced = "instances" in self._given and parameter not in self._given
+        own = {one.name for one in self.instances}
+        return [] if is_replaced else [one for one in read_all(names) if one.name not in own]
+
     def published(self, *tables: str) -> pd.DataFrame:
         """The rows of `cvrp.published` tables that are about this page's instances."""
         rows = pd.concat(map(published.published, tables))
@@ -119,28 +128,46 @@ class Chapter(Answering):
         names = {item.name for item in fields(registry.find(algorithm).parameters)}
         return {name: value for name, value in self._settings.items() if name in names}
 
+    def with_settings(self, method: Method, then: Callable[[Method], Method] = lambda method: method) -> Method:
+        """`method` with those settings, and `then` applied. Wherever it is planned, the book's setting runs too."""
+        return Changed(then(method.changed(**self.settings_for(method.algorithm))), then(method))
+
+    def plan(
+        self, title: str, methods: Mapping[str, Method], instances: Any, runs: int, seed: int, aside: bool = False
+    ) -> None:
+        """Ask for an experiment, as `experiment` does, but leave its runs to `run`.
+
+        One that is `aside` serves no answer. It is not compared with the book's setting, and a quick page keeps that.
+        """
+        books = {label: getattr(method, "books", method) for label, method in methods.items()}
+        plan = planned(books if aside and self._is_quick else methods, read_all(instances), runs, seed)
+        plan = [batch._replace(title=title) for batch in plan]
+        self._plan += plan
+        for label, method in books.items() if not aside and (self._settings or code.edited()) else ():
+            asked = [(one, {job.run.seed: job.run.id for job in one.jobs}) for one in plan if one.method == label]
+            self._counterparts += self._changes.counterparts(method, asked)
+        self.ledger.planned = self._plan + self._counterparts
+
+    def run(self, skip_unsuited: bool = False) -> dict[str, pd.DataFrame]:
+        """Price all that is planned as a whole, do the missing runs, and give each experiment's runs by its title."""
+        plan, counterparts, self._plan, self._counterparts = self._plan, self._counterparts, [], []
+        results = carry_out(plan, skip_unsuited=skip_unsuited)
+        self._changes.note(results, carry_out(counterparts, skip_unsuited=skip_unsuited))
+        by_title = {title: its.reset_index(drop=True) for title, its in results.groupby("experiment", sort=False)}
+        return defaultdict(lambda: results[:0], by_title)
+
     def compare(self, runs: pd.DataFrame, books_method: Method) -> None:
-        """If `runs` are not those of the book's method, run that on the same instances and seeds, for the `notice`."""
-        baseline = books_runs(books_method, runs, self.instances)
-        if baseline is None:
-            return
-        if baseline.empty:
-            self.effect_of_change = show.text(
-                """The effect of the edit is not given: edited code cannot make the book's runs, and none is stored for
-                these instances, seeds and budget. Make this page once without the edit, and then again with it."""
-            )
-            return
-        self._books_settings = baseline["parameters"].iloc[0]
-        found = effect(pd.concat([runs, baseline]), runs["method"].iloc[0], BOOKS_SETTING)
-        said = "Against the book's setting at the same budget, the gap of {e.method} changes by {e}{where}: {verdict}."
-        verdict = Text(f"**{found.verdict}**")
-        self.effect_of_change = show.text(said, e=found, where=answers.remark(found), verdict=verdict)
+        """For one method's `runs` from `experiment`: run the book's on the same instances and seeds, for the notice."""
+        by_name, asked = {one.name: one for one in self.instances}, []
+        for (title, label, name), its in runs.groupby(["experiment", "method", "instance"], sort=False):
+            asked.append((Batch(label, by_name[name], [], title), dict(zip(its["seed"].tolist(), its["id"], strict=True))))
+        self._changes.note(runs, carry_out(self._changes.counterparts(books_method, asked)))
 
     def notice(self) -> Text:
         """What differs from the book, and what that did. For the book's own page it is empty."""
         if not self.departs:
             return show.text()
-        items = protocol.in_words(self._changes, self._books_settings)
+        items = protocol.in_words(self._differences, self._changes.books_value)
         edited = "- the code of {name} is edited; a plain program does not follow that edit, and need not agree with it"
         items += [show.text(edited, name=name) for name in sorted(self.ledger.edited)]
         items += [show.text("- the notebook's code is not the book's")] * self._is_edited_copy
@@ -148,11 +175,17 @@ class Chapter(Answering):
             """**This page departs from the book's protocol.** Its verdicts are about these runs, not about the paper.
             Passages that discuss the book's own results do not apply to it.""",
             Text("\n".join(item.markdown for item in items)),
-            self.effect_of_change,
+            self._changes.effects(),
         ]
         if self.quick_limits:
             parts.append(show.text("**This is the quick design.** {limits}", limits=self.quick_limits))
         return show.text(*parts)
+
+    def summary(self) -> str:
+        """The answers and the effects of a change, as plain text for a terminal."""
+        lines = [f"{self.name}: {self.quick_limits}"] * bool(self.quick_limits)
+        lines += [] if self.concluded is None else briefing.as_lines(self.concluded, self._remarks)
+        return "\n".join([*lines, briefing.plain(self._changes.effects())]).strip()
 
     def sources(self) -> Tables:
         """The paper's numbers as printed, folded."""
@@ -163,6 +196,16 @@ class Chapter(Answering):
                 parts = np.array_split(printed.columns, math.ceil(len(printed.columns) / _WIDEST_TABLE))
                 tables += [show.table(printed[columns], f"data/published/{name}.csv") for columns in parts]
         return show.stack(*tables, fold="The paper's numbers, as printed")
+
+
+def _ledger(name: str, parameters: Mapping[str, Any]) -> Ledger:
+    """Runs are labelled under the notebook's own name, so that a copy of a chapter has labels of its own."""
+    if session.page:
+        given = vars(session.ledger)
+    else:
+        given = {"name": notebooks.page_name(Path(os.environ.get("JPY_SESSION_NAME") or name))}
+    where = {key: value for key, value in {**given, **parameters}.items() if key in notebooks.OPERATIONAL}
+    return Ledger(given["name"], **where)
 
 
 def _file_options(parameters: Mapping[str, Any]) -> dict[str, Any]:

@@ -16,11 +16,17 @@ from cvrp import project
 # These say how and where to compute, and change no result.
 OPERATIONAL = ("store", "fresh", "workers", "scheduler")
 READINGS = "-readings"  # ends the name of a paper's second page
+PROTOCOL = "protocol"  # the tag of the cells that ask for runs, and do nothing else
 INJECTED = "injected-parameters"  # papermill's tag for the cell with the values that the user gave
 
 
 def path_of(name: str) -> Path:
     return project.BOOK / f"{name}.ipynb"
+
+
+def page_name(path: Path) -> str:
+    """Of a notebook's files and its runs."""
+    return re.sub(r"[^\w-]+", "-", path.name.removesuffix(".ipynb"))
 
 
 def read(path: Path) -> NotebookNode:
@@ -92,5 +98,5 @@ def assigned(source: str) -> list[str]:
 
 def literals(source: str) -> dict[str, Any]:
     """The values of a cell that holds nothing but lines such as `runs = 3`."""
-    statements: list[Any] = ast.parse(source).body
+    statements: list[Any] = ast.parse(re.sub(r"float\('(-?)inf'\)", r"\g<1>1e999", source)).body  # papermill's infinity
     return {ast.unparse(one.targets[0]): ast.literal_eval(one.value) for one in statements}

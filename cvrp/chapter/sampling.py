@@ -8,7 +8,7 @@ import pandas as pd
 
 from cvrp.algorithms.parameters import checked_number
 from cvrp.evidence.choices import Choice, distinct_readings
-from cvrp.evidence.sample import WITH, WITHOUT, Sample
+from cvrp.evidence.sample import WITH, Sample
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.runs.experiment import Source, carry_out, planned
@@ -22,7 +22,7 @@ MOST = 1000  # readings, and runs of each: that keeps all their seeds apart
 
 def sample_readings(
     choices: Sequence[Choice],
-    sides: Callable[..., Mapping[str, Method]],
+    sides: Callable[..., Method | Mapping[str, Method]],
     instances: Iterable[Source],
     paper: pd.Series,
     from_text: int = 16,
@@ -36,8 +36,8 @@ def sample_readings(
 
     Args:
         choices: What is open.
-        sides: Given a reading's options as keywords, it gives a mapping with the methods `with` and `without` the
-            paper's idea, and perhaps its `baseline`.
+        sides: Given a reading's options as keywords, it gives the method. Or it gives a mapping, with the method
+            `with` the paper's idea and the one `without`.
         instances: Where the readings run.
         paper: The paper's costs for its method, by instance.
         from_text: How many readings to draw from the options that the text allows.
@@ -45,31 +45,30 @@ def sample_readings(
         runs: Of each side on each instance.
         seed: Moves the seeds of all runs. The readings stay the same.
     """
-    readings, problems = distinct_readings(choices, *checked_sizes(from_text, from_all)), read_all(instances)
+    readings, problems = distinct_readings(choices, *_checked_sizes(from_text, from_all)), read_all(instances)
     plan = []
     for name, options in readings.iterrows():
-        if not isinstance(methods := sides(**options), Mapping) or not {WITH, WITHOUT} <= methods.keys():
-            raise InputError(f"sides must give a mapping with the methods {WITH!r} and {WITHOUT!r}, not {methods!r}")
-        plan += batches_of(name, methods, problems, runs, seed + MOST * MOST, TITLE)
-    return Sample(choices, readings, carry_out(plan), paper, commands_of(plan))
+        methods = {WITH: given} if isinstance(given := sides(**options), Method) else given
+        if not isinstance(methods, Mapping) or WITH not in methods:
+            raise InputError(f"sides must give a Method, or a mapping that has one under {WITH!r}, not {methods!r}")
+        plan += _batches_of(name, methods, problems, runs, seed + MOST * MOST)
+    return Sample(list(choices), readings, carry_out(plan), paper, _commands_of(plan))
 
 
-def checked_sizes(from_text: Any, from_all: Any) -> list[int]:
+def _checked_sizes(from_text: Any, from_all: Any) -> list[int]:
     batches = from_all if isinstance(from_all, list) else [from_all]
     further = [checked_number("from_all", count, int, 0, MOST // 2 // len(batches)) for count in batches]
     return [checked_number("from_text", from_text, int, 1, MOST // 2), *further]
 
 
-def batches_of(
-    reading: str, methods: Mapping[str, Method], instances: list[Instance], runs: Any, seed: int, title: str
-) -> list[Batch]:
+def _batches_of(reading: str, methods: Mapping[str, Method], instances: list[Instance], runs: Any, seed: int) -> list[Batch]:
     """A reading's seeds follow from the number in its name."""
     first_seed = seed + MOST * (int(reading.removeprefix("R")) - 1)
     batches = planned(methods, instances, checked_number("runs", runs, int, 1, MOST), first_seed)
-    return [batch._replace(title=title, reading=reading) for batch in batches]
+    return [batch._replace(title=TITLE, reading=reading) for batch in batches]
 
 
-def commands_of(plan: list[Batch]) -> dict[str, str]:
+def _commands_of(plan: list[Batch]) -> dict[str, str]:
     """By reading, the command that repeats the method's first run. A user's function has none."""
     ours = [batch for batch in reversed(plan) if batch.method == WITH and not batch.jobs[0].run.is_outside]
     return {batch.reading: _command(batch) for batch in ours}

@@ -42,7 +42,7 @@ def add_worker_options(command: ArgumentParser) -> None:
 
 
 def _publish(build: Callable[[], Path | str]) -> int:
-    from cvrp.site.rendering import BuildError
+    from cvrp.site.execution import BuildError
 
     gc.set_threshold(100_000)  # Python's frequent collections take a fifth of the time of imports and of Sphinx
     try:

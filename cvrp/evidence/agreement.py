@@ -23,7 +23,7 @@ from cvrp.evidence.estimate import (
     warn_of_pooling,
 )
 from cvrp.model.errors import InputError, unknown
-from cvrp.model.rule import REPRODUCED
+from cvrp.model.rule import LARGEST_ERROR, error_limit
 
 _MOST_NAMED = 6
 _ROUNDING = 1e-4  # of a cost: what cutting off its decimals can take away
@@ -38,6 +38,8 @@ class Agreement(Estimate):
     Attributes:
         far: The instances that are more than 2 % off, which a mean can hide.
         absolute: The mean of the differences' sizes, in which errors cannot cancel.
+        limit: The largest such error that reproduces the column: 2 %, or less if simply quoting the best known costs
+            would come nearer than that.
         not_run: The paper's instances on which we have no runs.
         below_best_known: Those on which the paper's cost, or ours, lies below the best known one. That is a record
             or, more likely, another problem, so the verdict cannot be `matches`.
@@ -48,6 +50,7 @@ class Agreement(Estimate):
 
     far: list[str]
     absolute: float = field(default=math.nan, repr=False)
+    limit: float = field(default=LARGEST_ERROR, repr=False)
     not_run: list[str] = field(default_factory=list, repr=False)
     below_best_known: list[str] = field(default_factory=list, repr=False)
 
@@ -55,6 +58,15 @@ class Agreement(Estimate):
     def reached(self) -> bool:
         """Whether we solved every instance, and the interval rules out that we are worse."""
         return self.high <= self.margin and not self.left_out and not self.below_best_known
+
+    @property
+    def reproduces(self) -> bool:
+        """Whether we solved every instance, with an error within the `limit`."""
+        return self.absolute <= self.limit and not self.left_out
+
+    def again(self, runs: pd.DataFrame) -> "Agreement":
+        recipe = self.origin.recipe
+        return agreement(runs, self.table["paper"].astype(float), recipe["statistic"], recipe["of_runs"] or None)
 
     def __str__(self) -> str:
         remarks = {"no runs on": self.not_run, "below the best known cost on": self.below_best_known}
@@ -114,11 +126,18 @@ def agreement(
         infeasible=int(table["infeasible"].sum()),
         table=table,
         origin=origin_of(in_percent, figure=estimate, **recipe),
-        far=list(differences.index[differences.abs() > REPRODUCED]),
+        far=list(differences.index[differences.abs() > LARGEST_ERROR]),
         absolute=float(differences.abs().mean()),
+        limit=error_limit(error_of_quoting(runs, paper)),
         not_run=[name for name in paper.index if name not in table.index],
         below_best_known=below,
     )
+
+
+def error_of_quoting(runs: pd.DataFrame, paper: pd.Series) -> float:
+    """The error of giving the best known costs as ours, on the instances of `runs`. NaN if none is known."""
+    best_known = runs.reindex(columns=["instance", "best_known"]).groupby("instance")["best_known"].first()
+    return float((100 * (best_known / paper.reindex(best_known.index).astype(float) - 1)).abs().mean())
 
 
 def _named(instances: list[str]) -> str:

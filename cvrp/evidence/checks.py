@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cvrp.evidence.effect import Effect, effect
+from cvrp.evidence.effect import HELPS, HURTS, Effect, effect
 
 
 def leaving_one_out(runs: pd.DataFrame, method: str, control: str) -> dict[str, Effect]:
@@ -10,16 +10,19 @@ def leaving_one_out(runs: pd.DataFrame, method: str, control: str) -> dict[str, 
 
     It is empty if there is only one instance.
     """
-    runs = runs[runs["method"].isin([method, control])]
-    whole = effect(runs, method, control)
+    return without_one(effect(runs, method, control), runs)
+
+
+def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
+    """The same for any effect that stands on `runs`."""
     if len(whole.instances) < 2:
         return {}
-    found = {name: effect(runs[runs["instance"] != name], method, control) for name in whole.instances}
+    found = {name: whole.again(runs[runs["instance"] != name]) for name in whole.instances}
 
     def harm(name: str) -> tuple[bool, float]:
         moved = found[name].estimate - whole.estimate
         toward_zero = -moved if whole.estimate > 0 else moved
-        return found[name].verdict != whole.verdict, toward_zero if whole.verdict in ("helps", "hurts") else abs(moved)
+        return found[name].verdict != whole.verdict, toward_zero if whole.verdict in (HELPS, HURTS) else abs(moved)
 
     weakest = max(found, key=harm)
     return {f"without {weakest}": found[weakest]}

@@ -15,6 +15,7 @@ from cvrp.evidence.estimate import (
     Term,
     half_width,
     origin_of,
+    refuse_namesakes,
     require_columns,
     run_variances,
     samples,
@@ -54,6 +55,10 @@ class Effect(Estimate):
         """Whether the sides are equal in every row, as on too easy an instance, or with the idea switched off."""
         return len(self.table) > 0 and bool((self.table["difference"].abs() < 1e-9).all())
 
+    def again(self, runs: pd.DataFrame) -> "Effect":
+        ours, theirs = self.origin.recipe["sides"]
+        return contrast(runs, {self.method: ours}, {self.control: theirs}, self.over, self.of)
+
     def __str__(self) -> str:
         interval = f"95 % interval over {len(self.table)} {self.over}s," if self.over else "95 % interval"
         return self._in_words(self.unit if self.of == "gap" else self.of.rpartition("_")[2], interval)
@@ -91,6 +96,7 @@ def contrast(
         if len(runs) and not (runs["method"] == label).any():
             raise unknown("method", label, runs["method"].unique())
     runs = runs[runs["method"].isin(labels)].reset_index(drop=True)
+    refuse_namesakes(runs)
     runs = on_one_reference(runs, runs.groupby(list({"instance", *sampled})).ngroup())
     warn_of_pooling(runs, *sampled)
     if over in (None, "instance"):
@@ -106,7 +112,7 @@ def contrast(
     half = half_width([across]) if over else parts[""].half_width
     estimate, margin = float(differences.mean()), Effect.margin if of == "gap" else 0
     extra_failures = round(sum(part.extra_failures for part in parts.values()), 9)
-    recipe = {"method": names[0], "control": names[1], "of": of, "sides": sides}
+    recipe = {"method": names[0], "control": names[1], "of": of, "over": over or "", "sides": sides}
     return Effect(
         estimate=estimate,
         low=estimate - half,

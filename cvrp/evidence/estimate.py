@@ -64,6 +64,10 @@ class Estimate:
         """The interval as text for a table's cell; empty if there is none."""
         return "" if math.isnan(self.low) else f"{signed(self.low)} to {signed(self.high)}".replace("+", "")
 
+    def again(self, runs: pd.DataFrame) -> "Estimate":
+        """The same estimate from other runs under the same labels."""
+        raise NotImplementedError
+
     def __str__(self) -> str:
         return self._in_words(self.unit, "95 % interval")
 
@@ -129,6 +133,14 @@ def require_columns(runs: pd.DataFrame, *columns: str) -> None:
         raise InputError(f"runs must be a DataFrame, as cvrp.experiment gives, not {type(runs).__name__}")
     if lacking := [column for column in columns if column not in runs]:
         raise InputError(f"the runs lack the column(s) {', '.join(lacking)}")
+
+
+def refuse_namesakes(runs: pd.DataFrame) -> None:
+    """A file keeps its name when it is edited, or read with another capacity or rounding."""
+    if "problem" in runs:
+        problems = runs.groupby("instance")["problem"].nunique()
+        for name in problems.index[problems > 1][:1]:
+            raise InputError(f"the runs on {name} are on two problems, whose data, capacity or rounding differ")
 
 
 def warn_of_pooling(runs: pd.DataFrame, *also_by: str) -> None:

@@ -1,49 +1,54 @@
 """What a sample of readings says: how far each is from the paper, and which choice decides that."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from cvrp.evidence.agreement import error_of_quoting
 from cvrp.evidence.choices import Choice
-from cvrp.evidence.effect import Effect, effect
-from cvrp.model.rule import REPRODUCED
+from cvrp.model.rule import error_limit
 
-WITH, WITHOUT, BASELINE = "with", "without", "baseline"
+WITH, WITHOUT = "with", "without"
 
 
+@dataclass(frozen=True, eq=False)
 class Sample:
     """What `sample_readings` gives.
 
     Attributes:
-        table: A row per reading: its options, and whether the text has `allowed` them; the method's mean `difference`
-            from the paper and its `error`, in percent; the share of its runs that were `infeasible`; whether it
-            `reproduces` the paper's column; and the idea's `effect`.
         choices: As they were given.
         runs: Those that it stands on.
         commands: By reading, the command that repeats its first run.
     """
 
-    def __init__(
-        self,
-        choices: Sequence[Choice],
-        readings: pd.DataFrame,
-        runs: pd.DataFrame,
-        paper: pd.Series,
-        commands: Mapping[str, str],
-    ) -> None:
-        self.choices, self.runs, self.commands = list(choices), runs, commands
-        ours = runs[runs["method"] == WITH]
-        costs = means_by_reading(runs, WITH, "cost")
-        differences = 100 * (costs / paper.reindex(costs.columns).astype(float) - 1)
-        changes = means_by_reading(runs, WITH, "gap") - means_by_reading(runs, WITHOUT, "gap")
+    choices: Sequence[Choice]
+    readings: pd.DataFrame = field(repr=False)
+    runs: pd.DataFrame = field(repr=False)
+    paper: pd.Series = field(repr=False)
+    commands: Mapping[str, str] = field(repr=False)
 
-        self.table = table = readings.copy()
-        table["allowed"] = np.all([readings[choice.name].isin(choice.allowed) for choice in choices], axis=0)
+    @cached_property
+    def limit(self) -> float:
+        """The largest error with which a reading reproduces the paper's column."""
+        return error_limit(error_of_quoting(self.runs, self.paper))
+
+    @cached_property
+    def table(self) -> pd.DataFrame:
+        """A row per reading: its options, and whether the text has `allowed` them; the method's mean `difference`
+        from the paper and its `error`, in percent; the share of its runs that were `infeasible`; whether it
+        `reproduces` the paper's column; and the idea's `effect`, if it also ran `without` that."""
+        costs, table = self._means(WITH, "cost"), self.readings.copy()
+        differences = 100 * (costs / self.paper.reindex(costs.columns).astype(float) - 1)
+        table["allowed"] = np.all([table[choice.name].isin(choice.allowed) for choice in self.choices], axis=0)
         table["difference"], table["error"] = differences.mean(axis=1), differences.abs().mean(axis=1)
-        table["infeasible"] = 1 - ours.groupby("reading")["feasible"].mean()
-        table["reproduces"] = costs.notna().all(axis=1) & (table["error"] <= REPRODUCED)
-        table["effect"] = changes.mean(axis=1)
+        table["infeasible"] = 1 - self.runs[self.runs["method"] == WITH].groupby("reading")["feasible"].mean()
+        table["reproduces"] = costs.notna().all(axis=1) & (table["error"] <= self.limit)
+        if (self.runs["method"] == WITHOUT).any():
+            table["effect"] = (self._means(WITH, "gap") - self._means(WITHOUT, "gap")).mean(axis=1)
+        return table
 
     @property
     def deciding(self) -> str:
@@ -57,15 +62,6 @@ class Sample:
 
         return min(self.choices, key=unexplained).name
 
-    def effects(self, control: str, by: str) -> dict[str, Effect]:
-        """The method against the side `control`: over all readings, and then over those with each option of `by`."""
-        found = {"over all readings": effect(self.runs, WITH, control, over="reading")}
-        options = self.runs["reading"].map(self.table[by].map(str))
-        for option, its_runs in self.runs.groupby(options):
-            found[f"over those with {by} = {option}"] = effect(its_runs, WITH, control, over="reading")
-        return found
-
-
-def means_by_reading(runs: pd.DataFrame, side: str, column: str) -> pd.DataFrame:
-    """A row per reading, and a column per instance."""
-    return runs[runs["method"] == side].groupby(["reading", "instance"])[column].mean().unstack()
+    def _means(self, side: str, column: str) -> pd.DataFrame:
+        """A row per reading, and a column per instance."""
+        return self.runs[self.runs["method"] == side].groupby(["reading", "instance"])[column].mean().unstack()

@@ -11,11 +11,11 @@ import pandas as pd
 from cvrp.algorithms.parameters import checked_number
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
-from cvrp.runs import pricing, stand_ins, store
+from cvrp.runs import pricing, store
 from cvrp.runs.frames import frame_of, labelled_records
 from cvrp.runs.instances import keep_beside, read_all
-from cvrp.runs.labelling import Batch, labels_of, save_labels
-from cvrp.runs.ledger import Ledger, Mode, session
+from cvrp.runs.labelling import Batch, labels_of, save_labels, told_apart
+from cvrp.runs.ledger import Declined, Ledger, MissingRuns, Mode, session
 from cvrp.runs.method import Method, planner, refuse_unsuited, value_on
 from cvrp.runs.own import functions
 from cvrp.runs.own.solution_files import Folder, folder_at
@@ -26,10 +26,6 @@ Source = str | os.PathLike[str] | Instance
 
 _MOST_RUNS = 1_000_000
 _LAST_SEED = 2**31 - 1 - _MOST_RUNS  # outside solvers take 32-bit seeds
-
-
-class MissingRuns(Exception):
-    """An audited notebook asks for runs that are not stored."""
 
 
 def experiment(
@@ -95,17 +91,20 @@ def planned(
 
 def carry_out(plan: list[Batch], ledger: Ledger | None = None, skip_unsuited: bool = False) -> pd.DataFrame:
     ledger = ledger or _ledger({})
-    session.stores[ledger.name] = ledger.store.absolute()
+    session.stores[ledger.name] = ledger.store
     renewed = functions.renewer(ledger.store)
-    current = [batch._replace(jobs=list(map(renewed, batch.jobs))) for batch in plan]
+    current = told_apart([batch._replace(jobs=list(map(renewed, batch.jobs))) for batch in plan], ledger)
     if session.mode is Mode.AUDIT:
         current = _as_labelled(current, ledger)
     try:
-        records, left_out = _collect(current, ledger, skip_unsuited)
+        records, left_out = _collect(current + ledger.planned, ledger, skip_unsuited)
     except store.Overtaken:  # the store now tells which ids are those of today's code
         return carry_out(plan, ledger, skip_unsuited)
-    labels = labels_of(current, records, ledger)
+    ledger.planned.clear()
+    labels = [] if session.mode is Mode.PLAN else labels_of(current, records, ledger)
+    problems = {batch.instance.name: f"{batch.instance.fingerprint} {batch.instance.rounding}" for batch in plan}
     frame = frame_of(labels, records, ledger.name)
+    frame["problem"] = frame["instance"].map(problems)
     frame.attrs["left_out"] = left_out
     save_labels(labels, ledger)
     return frame
@@ -131,7 +130,8 @@ def _as_labelled(plan: list[Batch], ledger: Ledger) -> list[Batch]:
 
 def _ledger(given: dict[str, Any]) -> Ledger:
     if session.ledger is None or "name" in given or "store" in given:
-        return replace(session.ledger or Ledger(), groups={}, references={}, relabelled=set(), edited=set(), **given)
+        apart: dict[str, Any] = {"groups": {}, "references": {}, "settings": {}, "planned": [], "edited": set()}
+        return replace(session.ledger or Ledger(), **apart, **given)
     return replace(session.ledger, **given)  # shares the chapter's groups
 
 
@@ -177,19 +177,18 @@ def _collect(plan: list[Batch], ledger: Ledger, skip_unsuited: bool) -> tuple[di
                 raise
             left_out.append(str(error))
     if missing and session.mode is Mode.AUDIT:
-        raise MissingRuns([f"{ledger.name}.jsonl lacks {job.run} ({batch.method})" for batch, job in missing])
+        lines = [f"{ledger.name}.jsonl lacks {job.run} ({batch.method})" for batch, job in missing]
+        raise MissingRuns("\n".join(dict.fromkeys(lines)))
     if missing and session.mode is Mode.PLAN:
         session.missing |= {job.run.id: job for _, job in missing}
-        records |= stand_ins.made_up(missing, ledger.name)
     elif missing:
         records |= _perform([job for _, job in missing], ledger)
     return records, list(dict.fromkeys(left_out))
 
 
 def _perform(jobs: list[Job], ledger: Ledger) -> dict[str, Record]:
-    progress = session.progress
-    if progress is None and not pricing.agreed([pricing.price_of(jobs, ledger)]):
-        raise InputError("nothing was run, as you asked")
+    if not pricing.agreed(pricing.price_of(jobs, ledger)):
+        raise Declined(f"Nothing was run. {ledger.advice}")
     for instance in {job.instance.fingerprint: job.instance for job in jobs}.values():
         keep_beside(instance, ledger.store)
     target, records = store.Appender(ledger.store / f"{ledger.name}.jsonl"), {}
@@ -197,8 +196,6 @@ def _perform(jobs: list[Job], ledger: Ledger) -> dict[str, Record]:
 
     def finished(record: Record) -> None:
         records[record.run.id] = target.add(record)
-        if progress:
-            progress(record.run.id)
 
-    execute(by_seed, finished, ledger.workers, ledger.scheduler, "" if progress else ledger.name)
+    execute(by_seed, finished, ledger.workers, ledger.scheduler, ledger.name)
     return records

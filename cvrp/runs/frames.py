@@ -22,7 +22,7 @@ COLUMNS = [
     "method", "instance", "seed", "cost", "gap", "feasible", "iterations", "seconds", "best_iteration",
     "best_seconds", "time_limit", "vehicles", "reference", "search_cost", "routes", "trace", "measures", "algorithm",
     "parameters", "deterministic", "processor", "chapter", "id", "record", "experiment", "reading", "best_known",
-    "code", "setting",
+    "code", "setting", "problem",
 ]  # fmt: skip
 _KINDS = dict.fromkeys(["cost", "gap", "seconds", "best_seconds", "time_limit", "reference", "search_cost"], float)
 _KINDS |= {"best_known": float, "feasible": bool, "deterministic": bool}
@@ -75,16 +75,13 @@ def load_runs(source: str | os.PathLike[str]) -> pd.DataFrame:
 
     Args:
         source: A chapter's name, or a folder of your own results. A paper's name gives the runs of both its pages,
-            and those that only earlier books used; the column `experiment` tells them apart, and the label of a race
-            that was redone ends in ", earlier race". In a folder, a run that no label covers is named by its
+            which the column `experiment` tells apart. In a folder, a run that no label covers is named by its
             algorithm and its settings, an altered cost is refused, and all gaps on an instance have one reference.
     """
     chapters = sorted(path.name.partition(".")[0] for path in project.RUNS.glob("*.labels.csv"))
     if source in chapters:
-        places = [(project.RUNS, source), (project.RUNS, f"{source}-readings"), (project.RETIRED, source)]
-        frames = [frame_of(*labelled_records(folder, str(name)), str(name)) for folder, name in places]
-        _keep_earlier_races_apart(frames[-1], {*frames[0]["method"], *frames[1]["method"]})
-        return _each_once([frame for frame in frames if len(frame)])
+        names = [name for name in (str(source), f"{source}-readings") if name in chapters]
+        return _each_once([frame_of(*labelled_records(project.RUNS, name), name) for name in names])
     folder = Path(source).expanduser()
     if (folder / "runs").is_dir():
         folder /= "runs"
@@ -98,21 +95,17 @@ def load_runs(source: str | os.PathLike[str]) -> pd.DataFrame:
         frames.append(_each_once([frame_of(labels, its_records, name)]))
         records |= its_records
     runs = pd.concat(frames, ignore_index=True)
-    return on_one_reference(runs, _problems(runs, records))
+    runs["problem"] = _problems(runs, records)
+    return on_one_reference(runs, runs["problem"].where(runs["best_known"].isna()))
 
 
 def _problems(runs: pd.DataFrame, records: Mapping[str, Record]) -> pd.Series:
-    """What each row is measured on, since two instances may share a name. Missing where the best cost is known."""
+    """What each row is measured on, since two instances may share a name."""
     searched = runs["id"].map(lambda run_id: f"{records[run_id].run.fingerprint} {records[run_id].run.rounding}")
     # A method that searched under another rounding is measured like the other rows of its experiment.
     measured = searched.where(np.isclose(runs["cost"], runs["search_cost"], rtol=PRECISION, atol=0))
     alike = measured.groupby([runs["instance"], runs["reference"]], dropna=False).transform("first")
-    return measured.where(measured.notna(), alike).where(runs["best_known"].isna())
-
-
-def _keep_earlier_races_apart(retired: pd.DataFrame, in_use: set[str]) -> None:
-    """Timed runs from another machine or set-up must not enter the mean of a label that is still in use."""
-    retired.loc[retired["time_limit"].notna() & retired["method"].isin(in_use), "method"] += ", earlier race"
+    return measured.where(measured.notna(), alike)
 
 
 def _each_once(frames: list[pd.DataFrame]) -> pd.DataFrame:

@@ -1,6 +1,7 @@
 """Giving an experiment's runs their labels, and saving those."""
 
 import math
+from itertools import chain, count
 from typing import NamedTuple
 
 import pandas as pd
@@ -22,6 +23,25 @@ class Batch(NamedTuple):
     jobs: list[Job]
     title: str = ""
     reading: str = ""
+
+
+def told_apart(plan: list[Batch], ledger: Ledger) -> list[Batch]:
+    """A label that comes back with another setting gets a title of its own, so that earlier links keep their runs."""
+
+    def claims(batches: list[Batch], title: str) -> dict[tuple[str, ...], str]:
+        return {(title, one.reading, one.method, one.instance.name): one.jobs[0].run.setting for one in batches if one.jobs}
+
+    titles = {}
+    for title in dict.fromkeys(batch.title for batch in plan):
+        batches = [batch for batch in plan if batch.title == title]
+        candidates = chain([title], (f"{title} ({number})".strip() for number in count(2)))
+        for candidate in candidates:
+            wanted = claims(batches, candidate)
+            if all(ledger.settings.get(key, setting) == setting for key, setting in wanted.items()):
+                ledger.settings.update(wanted)
+                titles[title] = candidate
+                break
+    return [batch._replace(title=titles[batch.title]) for batch in plan]
 
 
 def labels_of(plan: list[Batch], records: dict[str, Record], ledger: Ledger) -> list[Label]:

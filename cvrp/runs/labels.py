@@ -12,7 +12,7 @@ from typing import Any, NamedTuple
 
 from cvrp.model.errors import InputError
 
-_NEEDS_APOSTROPHE = ("=", "+", "-", "@", "\t", "\r", "'")  # or a spreadsheet would run the cell as a formula
+_NEEDS_APOSTROPHE = ("=", "+", "-", "@", "\t", "\r", "'")
 
 
 class Label(NamedTuple):
@@ -52,7 +52,16 @@ def labels_text(labels: list[Label]) -> str:
 def _cell(value: Any) -> str:
     if not isinstance(value, str):
         return "" if math.isnan(value) else repr(float(value))
-    return f"'{value}" if value.startswith(_NEEDS_APOSTROPHE) else value
+    return str(as_text_cell(value))
+
+
+def as_text_cell(value: Any) -> Any:
+    """For a CSV file: text that a spreadsheet would run as a formula gets an apostrophe."""
+    return f"'{value}" if isinstance(value, str) and value.startswith(_NEEDS_APOSTROPHE) else value
+
+
+def from_text_cell(value: Any) -> Any:
+    return value.removeprefix("'") if isinstance(value, str) else value
 
 
 def read_labels(path: Path) -> list[Label]:
@@ -77,7 +86,7 @@ def _label(row: dict[str, str]) -> Label:
     if None in row:
         raise ValueError("it has more cells than the heading")
     if "experiment" in row:
-        row = {column: cell.removeprefix("'") for column, cell in row.items()}
+        row = {column: from_text_cell(cell) for column, cell in row.items()}
     if not re.fullmatch("[0-9a-f]{16}", row["id"]):
         raise ValueError(f"{row['id']!r} is no run's id, which a spreadsheet may have taken for a number")
     cost, reference = (float(row[column].strip().replace(",", ".") or "nan") for column in ("cost", "reference"))

@@ -2,7 +2,7 @@
 
 import os
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from enum import Enum
@@ -13,6 +13,14 @@ from cvrp.model.errors import InputError
 from cvrp.runs.labels import Label
 
 DEFAULT_STORE = "cvrp-results/runs"
+
+
+class MissingRuns(InputError):
+    """An audited notebook asks for runs that are not stored. Each is a line of the message."""
+
+
+class Declined(InputError):
+    """The user was told the price, and said no."""
 
 
 @dataclass
@@ -26,7 +34,9 @@ class Ledger:
     scheduler: str | None = None
     groups: dict[tuple[str, ...], list[Label]] = field(default_factory=dict)  # by experiment, variant and instance
     references: dict[tuple[str, str], float] = field(default_factory=dict)  # by fingerprint and rounding
-    relabelled: set[str] = field(default_factory=set)  # labels that came to stand for other runs
+    settings: dict[tuple[str, ...], str] = field(default_factory=dict)  # what each of those groups stands for
+    planned: list[Any] = field(default_factory=list)  # batches that are priced and run with the next experiment
+    advice: str = "Fewer instances or runs are quicker."
     edited: set[str] = field(default_factory=set)  # algorithms whose runs came from edited code
 
     def __post_init__(self) -> None:
@@ -36,27 +46,23 @@ class Ledger:
             raise InputError(f"store must be a folder's path, not {self.store!r}")
         if not isinstance(self.fresh, bool):
             raise InputError(f"fresh must be true or false, not {self.fresh!r}")
-        self.store = Path(self.store).expanduser()
+        self.store = Path(self.store).expanduser().absolute()  # a later cell may change the folder
 
     @property
     def labels(self) -> list[Label]:
         return [label for group in self.groups.values() for label in group]
 
     def note(self, group: list[Label]) -> None:
-        """Asking again for some of a method's runs changes nothing; asking for others replaces them."""
+        """Asking again for a method's runs keeps those that were asked for before."""
         key = group[0].group
-        before, now = ({label.id for label in labels} for labels in (self.groups.get(key, []), group))
-        if not now <= before:
-            if not before <= now:
-                self.relabelled.add(group[0].variant)
-            self.groups[key] = group
+        self.groups[key] = list({label.id: label for label in [*self.groups.get(key, []), *group]}.values())
 
 
 class Mode(Enum):
     """What is done about missing runs. Only the first mode writes anything."""
 
     RUN = "do them"
-    PLAN = "note them, and make up their results"
+    PLAN = "note them for the price, and give no runs at all"
     AUDIT = "raise MissingRuns"
 
 
@@ -67,7 +73,6 @@ class Session:
     mode: Mode = Mode.RUN
     page: Path | None = None  # the notebook, if `cvrp` itself executes it
     ledger: Ledger | None = None  # that page's, or the open chapter's
-    progress: Callable[[str], None] | None = None  # the bar of a page that was priced as a whole; takes a run's id
     missing: dict[str, Any] = field(default_factory=dict)  # the jobs that a plan has noted, by id
     stores: dict[str, Path] = field(default_factory=dict)  # where the labels are, for each name that runs were asked by
 

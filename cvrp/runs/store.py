@@ -1,8 +1,9 @@
 """Records in a JSON Lines file that several processes can append to safely."""
 
+import lzma
 import os
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
@@ -12,6 +13,8 @@ from filelock import FileLock
 from cvrp import project
 from cvrp.model.errors import InputError
 from cvrp.runs.records import FUNCTION, Record, Run, id_in
+
+PACKED = ".xz"
 
 
 class Overtaken(InputError):
@@ -90,7 +93,8 @@ def find_runs(runs: Iterable[Run], files: Iterable[Path]) -> dict[str, Record]:
 
 def _find(wanted: set[str], files: Iterable[Path], words: Iterable[str]) -> dict[str, Record]:
     found: dict[str, Record] = {}
-    for line, origin in lines_with(words, files) if wanted else ():
+    worth_reading = (path for path in files if path.suffix != PACKED or not wanted.isdisjoint(ids_in_pack(path)))
+    for line, origin in lines_with(words, worth_reading) if wanted else ():
         if (run_id := id_in(line, origin)) in wanted:
             found[run_id] = Record.from_line(line, origin)
             wanted.remove(run_id)
@@ -103,7 +107,7 @@ def lines_with(words: Iterable[str], files: Iterable[Path]) -> Iterator[tuple[by
     """The whole lines that have any of `words` in their first part, the run. Each comes with its file and number."""
     pattern = re.compile("|".join(map(re.escape, words)).encode())
     for path in filter(Path.is_file, files):
-        with path.open("rb") as file:
+        with lzma.open(path) if path.suffix == PACKED else path.open("rb") as file:
             for number, line in enumerate(file, start=1):
                 is_wanted = pattern.search(line.partition(b',"routes":[')[0])
                 if is_wanted and line.strip() and _is_whole(line):
@@ -124,19 +128,12 @@ def files_in(folder: Path, first: str) -> list[Path]:
     return sorted(folder.glob("*.jsonl"), key=lambda path: (path.stem != first, not path.stem.startswith(paper), path))
 
 
-def book_files(first: str) -> list[Path]:
-    """The book's stores, led by the one named `first`, and then the retired ones."""
-    return [*files_in(project.RUNS, first), *files_in(project.RETIRED, first)]
+def book_files(first: str, retired: bool = True) -> list[Path]:
+    """The book's stores, led by the one named `first`; then those of the quick designs; and then the retired ones."""
+    packs = sorted(project.RETIRED.glob(f"*{PACKED}")) if retired else []
+    return [*files_in(project.RUNS, first), *files_in(project.QUICK, first), *packs]
 
 
-def rearrange(files: Iterable[Path], homes: Mapping[Path, list[Record]]) -> None:
-    """Rewrite `files` as `homes` says. All drafts are written first, so an interruption loses no run."""
-    if altered := [record for records in homes.values() for record in records if not record.intact]:
-        raise InputError(f"{altered[0]} does not match its checksum; delete that line to have it redone")
-    for path, records in homes.items():
-        path.parent.mkdir(parents=True, exist_ok=True)
-        path.with_suffix(".draft").write_bytes(b"".join(record.to_line() for record in records))
-    for path in homes:
-        path.with_suffix(".draft").replace(path)
-    for path in set(files) - homes.keys():
-        path.unlink()
+def ids_in_pack(path: Path) -> list[str]:
+    """They are listed beside it, since unpacking is slow."""
+    return path.with_suffix(".ids").read_text(encoding="ascii").split()

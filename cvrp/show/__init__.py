@@ -1,10 +1,16 @@
 """Tables, computed sentences and figures for notebooks. Their text is stable, so nbval and the audit can compare it."""
 
-from importlib import import_module
-from typing import Any
-
-from cvrp.show.appendix import checks, choices, readings
-from cvrp.show.charts import compressed_scale, draw_agreement, draw_convergence, draw_intervals, log_scale, shade
+from cvrp.show.appendix import choices, readings
+from cvrp.show.charts import (
+    compressed_scale,
+    draw_agreement,
+    draw_convergence,
+    draw_grid,
+    draw_intervals,
+    log_scale,
+    shade,
+)
+from cvrp.show.contests import checks, contest, shares
 from cvrp.show.exploring import explorer
 from cvrp.show.maps import draw_routes, route_maps
 from cvrp.show.prose import text
@@ -19,8 +25,10 @@ __all__ = [
     "choices",
     "colour",
     "compressed_scale",
+    "contest",
     "draw_agreement",
     "draw_convergence",
+    "draw_grid",
     "draw_intervals",
     "draw_routes",
     "estimates",
@@ -34,15 +42,10 @@ __all__ = [
     "readings",
     "route_maps",
     "shade",
+    "shares",
     "source",
     "stack",
     "table",
     "text",
     "use_style",
 ]
-
-
-def __getattr__(name: str) -> Any:
-    if name in ("influence", "specification_curve"):
-        return getattr(import_module("cvrp.legacy.curves"), name)
-    raise AttributeError(f"module 'cvrp.show' has no attribute {name!r}")

@@ -1,4 +1,4 @@
-"""What a paper's appendix shows: its open choices, its sample of readings, and the checks of its answers."""
+"""What a paper's appendix shows: its open choices, and its sample of readings."""
 
 from collections.abc import Sequence
 from typing import Any
@@ -8,8 +8,7 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cvrp.model.rule import NEGLIGIBLE, REPRODUCED
-from cvrp.show.charts import compressed_scale, shade
+from cvrp.show.charts import compressed_scale
 from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend
 from cvrp.show.tables import Table, table
 
@@ -36,11 +35,11 @@ def readings(sample: Any) -> Picture:
         drawn = Figure((WIDTH, 1.5 + 0.55 * len(options)))
         axes = drawn.subplots()
         for index, (allowed, kind) in enumerate({True: "allowed by the text", False: "departs from it"}.items()):
-            for failed, shape in {False: "os"[index], True: "x"}.items():
+            for failed, shape in {False: "os"[index], True: "x+"[index]}.items():
                 if (dots := (rows["allowed"] == allowed) & ((rows["infeasible"] > 0) == failed)).any():
                     label = kind + "; some run infeasible" * failed
                     axes.plot(rows["error"][dots], level[dots], shape, color=colour(index), label=label)
-        axes.axvline(REPRODUCED, color="black", linestyle="--", linewidth=0.8, label=f"the limit of {REPRODUCED} %")
+        axes.axvline(sample.limit, color="black", ls="--", linewidth=0.8, label=f"the limit of {sample.limit:.2g} %")
         compressed_scale(axes)
         axes.set_yticks(range(len(options)), [f"{deciding} = {option}" for option in options])
         axes.set(xlabel="error against the paper (%)", xlim=(-0.05, None), ylim=(len(options) - 0.5, -0.5))
@@ -48,29 +47,3 @@ def readings(sample: Any) -> Picture:
     medians = [f"{rows['error'][rows[deciding] == option].median():.1f} % with {option}" for option in options]
     said = ", ".join(median for median in medians if not median.startswith("nan"))
     return Picture(f"by the choice {deciding}, the readings' median error is {said}", drawn)
-
-
-def checks(rows: pd.DataFrame) -> Picture:
-    """What `Chapter.check` gives, as estimates with their intervals: a panel for the lead, and one for the idea."""
-    rows = rows.dropna(subset="estimate")
-    groups = dict(list(rows.groupby("of", sort=False))) or {"nothing can be compared": rows}
-    heights = [len(its) + 1 for its in groups.values()]
-    with mpl.rc_context(STYLE):
-        drawn = Figure((WIDTH, 0.9 + 0.3 * sum(heights)))
-        panels = drawn.subplots(len(groups), sharex=True, squeeze=False, height_ratios=heights)[:, 0]
-        for axes, (title, its) in zip(panels, groups.items(), strict=True):
-            places = range(len(its))
-            axes.hlines(places, its["low"], its["high"], color="black")
-            axes.plot(its["estimate"], places, "o", color="black")
-            axes.set_yticks(places, its.index)
-            axes.set(title=title.capitalize(), ylim=(max(len(its), 1) - 0.5, -0.5))
-            shade(axes, NEGLIGIBLE)
-        compressed_scale(panels[-1])
-        panels[-1].tick_params(axis="x", labelsize=8)
-        panels[-1].set_xlabel("change in gap (points); left favours the paper")
-    said = [
-        f"{title} lies between {its['estimate'].min():+.2f} and {its['estimate'].max():+.2f} points"
-        for title, its in groups.items()
-        if len(its)
-    ]
-    return Picture(f"over all checks, {', and '.join(said) or 'nothing can be compared'}", drawn)

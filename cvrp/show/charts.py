@@ -9,7 +9,6 @@ import pandas as pd
 from matplotlib.axes import Axes
 from matplotlib.ticker import FixedLocator, FuncFormatter, LogLocator, NullFormatter, NullLocator
 
-from cvrp.model.rule import REPRODUCED
 from cvrp.show.style import colour, marker
 
 _BAND = "#DCE9DC"
@@ -60,6 +59,22 @@ def draw_intervals(axes: Axes, estimates: Mapping[str, Any]) -> None:
         )
 
 
+def draw_grid(axes: Axes, runs: pd.DataFrame, across: str, down: str) -> None:
+    """A map of the mean gap over two parameters of a `grid`. Over any others, each cell has their best setting."""
+    values = {name: [str(its[name]) for its in runs["parameters"]] for name in (across, down)}
+    gaps = runs["gap"].fillna(math.inf).groupby([values[down], values[across], runs["method"].to_numpy()]).mean()
+    cells = gaps.groupby(level=[0, 1]).min().unstack().replace(math.inf, math.nan)
+    cells = cells.loc[list(dict.fromkeys(values[down])), list(dict.fromkeys(values[across]))]
+    axes.imshow(cells, cmap="Oranges", alpha=0.6, aspect="auto")
+    for (row, column), gap in np.ndenumerate(cells.to_numpy()):
+        weight = "bold" if gap == cells.min(axis=None) else "normal"
+        axes.text(column, row, "fails" if math.isnan(gap) else f"{gap:.2f}", ha="center", va="center", weight=weight)
+    axes.set_xticks(range(cells.shape[1]), [text.removesuffix(".0") for text in cells.columns])
+    axes.set_yticks(range(cells.shape[0]), [text.removesuffix(".0") for text in cells.index])
+    axes.set(xlabel=across, ylabel=down)
+    axes.grid(False)
+
+
 def draw_agreement(axes: Axes, estimates: Mapping[str, Any], first_colour: int = 0) -> None:
     """Instance by instance, the difference and interval of each labelled agreement, or effect.
 
@@ -77,7 +92,7 @@ def draw_agreement(axes: Axes, estimates: Mapping[str, Any], first_colour: int =
     axes.set_xticks(range(len(names)), names, rotation=90 if crowded else 0, fontsize=8 if crowded else 9)
     axes.set_xlim(-0.6, max(len(names), 1) - 0.4)
     for first in list(estimates.values())[:1]:
-        shade(axes, REPRODUCED if first.unit == "%" else first.margin, "y")
+        shade(axes, first.limit if first.unit == "%" else first.margin, "y")
         axes.set_ylabel("ours against the paper's (%)" if first.unit == "%" else "change in gap (points)")
     if not names:
         axes.text(0.5, 0.8, "No instance can be compared.", ha="center", transform=axes.transAxes)

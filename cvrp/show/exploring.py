@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from typing import Any
 
 import pandas as pd
-from scipy import special
 
 _WITHOUT_SCRIPT = "In the built book, you can pick options here and see the readings that have them."
 
@@ -25,19 +24,19 @@ class Explorer:
 
 
 def explorer(survey: Any) -> Explorer:
-    """Menus of a sample's choices. The readings that match light up, with their errors and the idea's effect."""
-    seconds = survey.runs.drop_duplicates("reading").set_index("reading")["seconds"]
+    """Menus of a sample's choices. The readings that match light up, with their errors."""
+    first_runs = survey.runs.drop_duplicates("reading").set_index("reading")
     readings = []
-    for name, row in survey.table.rename(columns={"absolute": "error"}).iterrows():  # as `Readings.survey` calls it
-        reading: dict[str, Any] = {column: _figure(row[column]) for column in ("error", "effect", "infeasible")}
+    for name, row in survey.table.iterrows():
+        reading: dict[str, Any] = {column: _figure(row[column]) for column in ("error", "infeasible")}
         reading["options"] = [choice.options.index(row[choice.name]) for choice in survey.choices]
         reading |= {"name": name, "allowed": bool(row["allowed"]), "command": survey.commands.get(name, "")}
-        readings.append(reading | {"seconds": max(1, round(seconds[name]))})
+        run = first_runs.loc[name]
+        readings.append(reading | {"seconds": max(1, round(run["seconds"])), "cost": _figure(run["search_cost"])})
     choices = [
         {"name": one.name, "meaning": one.source, "options": list(map(str, one.options))} for one in survey.choices
     ]
-    student = [_figure(special.stdtrit(count - 1, 0.975)) for count in range(len(readings) + 1)]
-    return Explorer({"choices": choices, "readings": readings, "student": student})
+    return Explorer({"choices": choices, "readings": readings, "limit": _figure(survey.limit)})
 
 
 def _figure(value: float) -> float | None:

@@ -28,13 +28,10 @@ def address_of(*origins: Any, about: str = "") -> str:
     if not origins or not origins[0].chapter:
         return ""
     runs = pd.DataFrame([group for origin in origins for group in origin.groups])
-    # `load_runs` joins the titles of the experiments that share a run.
-    pairs = runs[["experiment", "method"]].drop_duplicates().itertuples(index=False)
-    groups = [f"{slug(title)}.{slug(method)}" for titles, method in pairs for title in _each(titles)]
-    query = {"only": _slugs(runs["method"]), "readings": _slugs(runs["reading"]), "from": ",".join(groups)}
+    query = {"only": _slugs(runs["method"]), "readings": _slugs(runs["reading"]), "from": _groups(runs)}
     query |= {"instances": _slugs(runs["instance"]), "about": about}
     for name, value in origins[0].recipe.items() if len(origins) == 1 else ():
-        query[name] = {"figure": _figure, "sides": _weights}.get(name, _listed)(value)
+        query[name] = _figure(value) if name == "figure" else _weights(value) if name == "sides" else _listed(value)
     return f"runs/{origins[0].chapter}/index.html?{urlencode({k: v for k, v in query.items() if v}, safe=',')}"
 
 
@@ -50,8 +47,11 @@ def shown_at(address: str, labels: list[Any]) -> list[Any]:
     return list(filter(is_shown, labels))
 
 
-def _each(titles: str) -> list[str]:
-    return list(dict.fromkeys([titles, *titles.split(" & ")]))
+def _groups(runs: pd.DataFrame) -> str:
+    """Each method in each experiment. `load_runs` joins the titles of those that share a run."""
+    pairs = runs[["experiment", "method"]].drop_duplicates().itertuples(index=False)
+    groups = [f"{slug(title)}.{slug(method)}" for titles, method in pairs for title in [titles, *titles.split(" & ")]]
+    return ",".join(dict.fromkeys(groups))
 
 
 def _slugs(names: pd.Series) -> str:
@@ -76,11 +76,16 @@ def links_to(runs: pd.DataFrame | None) -> dict[str, str]:
     if runs is None or runs.empty or "chapter" not in runs:
         return {}
     folder, methods = f"runs/{runs['chapter'].iloc[0]}", runs["method"].unique()
-    mark = "?only=" if "reading" in runs and runs["reading"].astype(bool).any() else "#"  # a section for each reading
-    anchor = f"{mark}{slug(methods[0])}" if len(methods) == 1 else ""
-    links = {method: f"{folder}/index.html{mark}{slug(method)}" for method in methods}
-    links |= {name: f"{folder}/{slug(name)}.html{anchor}" for name in runs["instance"].unique()}
-    return links | {"": f"{folder}/index.html{anchor}"}
+    titles = runs.reindex(columns=["experiment", "method"]).astype(object).fillna("").drop_duplicates()
+
+    def query(labels: Any) -> str:
+        its = titles[titles["method"].isin(labels)]
+        return urlencode({"only": _slugs(its["method"]), "from": _groups(its)}, safe=",")
+
+    links = {method: f"{folder}/index.html?{query([method])}" for method in methods}
+    every = query(methods)
+    links |= {name: f"{folder}/{slug(name)}.html?{every}" for name in runs["instance"].unique()}
+    return links | {"": f"{folder}/index.html?{every}"}
 
 
 def download_link(content: str, file_name: str, label: str) -> str:

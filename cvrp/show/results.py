@@ -5,22 +5,24 @@ from typing import Any
 
 import pandas as pd
 
-from cvrp.model.rule import REPRODUCED
 from cvrp.show.tables import Table, table
 
 
-def estimates(found: Mapping[str, Any], caption: str, runs: pd.DataFrame | None = None, heading: str = "") -> Table:
+def estimates(
+    found: Mapping[str, Any], caption: str, runs: pd.DataFrame | None = None, heading: str = "", judged: bool = True
+) -> Table:
     """A row for each labelled agreement or effect: its estimate, interval, verdict and what it covers.
 
-    In place of a verdict, an agreement has its error, in which differences cannot cancel, and whether that is small
-    enough to reproduce the paper's column.
+    In place of a verdict, an agreement has its error, in which differences cannot cancel. If the runs are enough to
+    be `judged`, it also has the rule's limit, and whether it reproduces the paper's column.
     """
     rows = {}
     for label, one in found.items():
         if hasattr(one, "absolute"):
-            reproduced = one.absolute <= REPRODUCED and not one.left_out if one.instances else None
-            rows[label] = {"error (%)": one.absolute, "reproduced": reproduced, "mean difference (%)": one.estimate}
-            rows[label]["95 % interval"] = one.interval
+            rows[label] = {"error (%)": one.absolute}
+            if judged and one.instances:
+                rows[label] |= {"limit (%)": one.limit, "reproduced": one.reproduces}
+            rows[label] |= {"mean difference (%)": one.estimate, "95 % interval": one.interval}
         else:
             rows[label] = {"estimate (points)": one.estimate, "95 % interval": one.interval, "verdict": one.verdict}
         rows[label]["instances"] = len(one.instances)

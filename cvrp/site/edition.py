@@ -6,16 +6,16 @@ from pathlib import Path
 from cvrp import project
 from cvrp.algorithms import code, registry
 from cvrp.chapter import notebooks
-from cvrp.site.page import Page
 
 
-def edition(page: Page) -> str:
+def edition(chapter: str) -> str:
     parts: list[object] = [(name, item.revision, code.edit_of(name)) for name, item in registry.ALGORITHMS.items()]
-    parts += [code.meaning_of(cell.encode()) for cell in notebooks.code_of(notebooks.read(page.path))]
+    cells = notebooks.code_of(notebooks.read(notebooks.path_of(chapter)))
+    parts += [code.meaning_of(cell.encode()) for cell in cells]
     package = Path(__file__).parents[1]
     for folder in (package / "evidence", package / "show", package / "chapter", project.PLAIN):
         parts += [code.meaning_of(path.read_bytes()) for path in sorted(folder.glob("*.py"))]
-    data = [*project.PUBLISHED.glob("*.csv"), *project.MEASURED.glob("*.csv"), *project.RUNS.glob(f"{page.name}.*")]
+    data = [*project.PUBLISHED.glob("*.csv"), *project.MEASURED.glob("*.csv"), *project.RUNS.glob(f"{chapter}.*")]
     data += project.RUNS.glob("*.conclusions.csv")
     texts = (path for path in sorted(data) if path.suffix in (".csv", ".json"))
     parts += [path.read_bytes().replace(b"\r\n", b"\n") for path in texts]

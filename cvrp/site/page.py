@@ -1,5 +1,6 @@
 """A page: any notebook, and the values that the user gave. The book's chapters are such notebooks."""
 
+import math
 import os
 import re
 from collections.abc import Mapping
@@ -7,27 +8,24 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any, Self
 
-from nbformat import NotebookNode, v4
-from papermill.parameterize import parameterize_notebook
+from nbformat import NotebookNode
 
 from cvrp.chapter import notebooks
-from cvrp.formats.catalogue import Unavailable
+from cvrp.formats import catalogue
 from cvrp.model.errors import InputError, unknown
-
-BAD_INPUT = {error.__name__: error for error in (InputError, Unavailable)}
 
 
 @dataclass(frozen=True)
 class Page:
     path: Path
     given: dict[str, Any] = field(default_factory=dict)
-    folder: Path = field(default_factory=Path.cwd)  # where it is executed
+    folder: Path = field(default_factory=Path.cwd)  # where it is executed, and where its paths start
 
     @classmethod
     def of(cls, source: str | Path, given: Mapping[str, Any] | None = None) -> Self:
         """From the name of one of the book's notebooks, or a path. A parameter that it lacks is refused.
 
-        The book's are executed in the caller's folder, a saved page where it was made, and others in their own.
+        The book's are executed in the caller's folder, and others in their own.
         """
         path = Path(source).expanduser().resolve() if is_path(source) else notebooks.path_of(str(source))
         try:
@@ -37,22 +35,26 @@ class Page:
             raise InputError(f"{path.name}, the cell tagged parameters: SyntaxError: {error.msg}") from None
         except (ValueError, AttributeError, TypeError):
             raise InputError(f"{source} is not a Jupyter notebook") from None
-        if is_path(source) and not any(notebooks.tagged(cell, "parameters") for cell in notebook.cells):
+        tagged = sum(notebooks.tagged(cell, "parameters") for cell in notebook.cells)
+        if is_path(source) and not tagged:
             raise InputError(f"{source} has no cell with the tag parameters; tag the one that sets its values")
         given = _with_settings(dict(given or {}), names)
-        for name in given:
+        if tagged > 1 and given.keys() & names:
+            raise InputError(f"{source} has {tagged} cells tagged parameters, and a later one would undo -p; join them")
+        for name, value in given.items():
             if name not in names and name not in notebooks.OPERATIONAL:
                 raise InputError(f"{path.name}, the cell tagged parameters: {unknown('parameter', name, names)}")
-        if path == notebooks.path_of(path.stem):
-            return cls(path, given)
-        made_in = Path(notebook.metadata.get("cvrp", {}).get("folder", path.parent))
-        folder = made_in if made_in.is_dir() else path.parent
-        return cls(path, given if folder == Path.cwd() else _with_whole_paths(given), folder)
+            if isinstance(value, float) and math.isnan(value):
+                raise InputError(f"{name} must be a number, not nan")
+        folder = Path.cwd() if path == notebooks.path_of(path.stem) else _folder_of(path, notebook)
+        if folder != Path.cwd():
+            given = {name: _seen_from(folder, value) for name, value in given.items()}
+        return cls(path, given, folder)
 
     @property
     def name(self) -> str:
         """Of its files and its runs."""
-        return re.sub(r"[^\w-]+", "-", self.path.stem)
+        return notebooks.page_name(self.path)
 
     @property
     def is_books(self) -> bool:
@@ -68,66 +70,58 @@ class Page:
         """The others, which say how and where to compute. Any notebook takes them."""
         return {name: value for name, value in self.given.items() if name in notebooks.OPERATIONAL}
 
-    def notebook(self) -> NotebookNode:
-        """With papermill's cell of the given values, which follow those that a saved page has from before."""
-        notebook = v4.upgrade(notebooks.read(self.path))  # which gives every cell an id
-        for cell in notebook.cells:
-            cell.metadata.setdefault("tags", [])  # papermill counts on them
+    def parameters(self, notebook: NotebookNode) -> dict[str, Any]:
+        """For papermill: the given values that the notebook has, after those that a saved page has from before."""
         names = notebooks.assigned(notebooks.source_of(notebook, "parameters"))
         if not (given := {name: value for name, value in self.given.items() if name in names}):
-            return notebook
-        try:
-            earlier = notebooks.literals(notebooks.source_of(notebook, notebooks.INJECTED))
-        except (SyntaxError, ValueError, AttributeError):
-            raise InputError(
-                f"{self.path.name}, the cell tagged {notebooks.INJECTED}: give plain values only"
-            ) from None
+            return {}
+        earlier = saved_parameters(notebook, self.path)
         if isinstance(earlier.get("settings"), dict) and isinstance(given.get("settings"), dict):
             given["settings"] = earlier["settings"] | given["settings"]
-        notebook.metadata["papermill"] = {}
-        notebook = parameterize_notebook(notebook, earlier | given, kernel_name="python3", language="python")
-        del notebook.metadata["papermill"]
-        return notebook
-
-    def failure(self, cells: list[NotebookNode], cell: NotebookNode, kind: str, cause: str) -> InputError:
-        """The error for one of `cells` that raised an exception of this kind. They are counted as in the file."""
-        own = [one.source for one in notebooks.read(self.path).cells]
-        number = sum(one.source in own for one in cells[: cells.index(cell) + 1])
-        place = f"{self.path.name}, cell {number} ({cell.id})"
-        return BAD_INPUT.get(kind, InputError)(f"{place}: {cause if kind in BAD_INPUT else f'{kind}: {cause}'}")
-
-
-@dataclass(frozen=True)
-class Outcome:
-    """What the kernel reports of a page that it has executed."""
-
-    edition: str
-    relabelled: set[str]
-    omitted_tags: list[str] = field(default_factory=list)
-    summary: str = ""  # for the terminal
+        return earlier | given
 
 
 def is_path(source: str | Path) -> bool:
     return str(source).endswith(".ipynb")
 
 
+def relative(path: Path, start: Path) -> str:
+    """So that the two can be moved together. On Windows, another drive has no such path."""
+    return Path(os.path.relpath(path, start) if path.anchor == start.anchor else path).as_posix()
+
+
+def saved_parameters(notebook: NotebookNode, path: Path) -> dict[str, Any]:
+    try:
+        return notebooks.literals(notebooks.source_of(notebook, notebooks.INJECTED))
+    except (SyntaxError, ValueError, AttributeError):
+        raise InputError(f"{path.name}, the cell tagged {notebooks.INJECTED}: give plain values only") from None
+
+
+def _folder_of(path: Path, notebook: NotebookNode) -> Path:
+    """A saved page stands for its source, as long as it lies beside its HTML. A copy elsewhere is on its own."""
+    made_in = (path.parent / notebook.metadata.get("cvrp", {}).get("folder", ".")).resolve()
+    return made_in if made_in.is_dir() and path.with_suffix("").joinpath("index.html").is_file() else path.parent
+
+
 def _with_settings(given: dict[str, Any], names: list[str]) -> dict[str, Any]:
-    """An algorithm's parameter that is given as if it were the notebook's goes into `settings`."""
+    """Any other name goes into the notebook's `settings`, whose method refuses it if it is misspelt."""
     others = [name for name in given if name not in names and name not in notebooks.OPERATIONAL]
     if not others or "settings" not in names or not isinstance(settings := given.get("settings", {}), dict):
         return given
-    from cvrp.algorithms import registry  # loads numba
-
-    known = {name for algorithm in registry.ALGORITHMS.values() for name in vars(algorithm.configure({}))}
-    moved = {name: given.pop(name) for name in others if name in known}
-    return given | {"settings": settings | moved} if moved else given
+    moved = {name: given.pop(name) for name in others}
+    return given | {"settings": settings | moved}
 
 
-def _with_whole_paths(value: Any) -> Any:
+def _seen_from(folder: Path, value: Any) -> Any:
     """The user names files, also as in `mine.py:solve`, from the folder that they are in."""
     if isinstance(value, dict):
-        return {key: _with_whole_paths(item) for key, item in value.items()}
+        return {key: _seen_from(folder, item) for key, item in value.items()}
     if isinstance(value, list):
-        return [_with_whole_paths(item) for item in value]
-    is_file = isinstance(value, str) and re.search(r"[./\\]", value) and os.path.exists(re.sub(r":\w+$", "", value))
-    return os.path.abspath(value) if is_file else value
+        return [_seen_from(folder, item) for item in value]
+    if not isinstance(value, str) or "://" in value or value in ("sample", *catalogue.entries()):
+        return value
+    if re.search(r"^[.~]*[/\\]|\.[A-Za-z]\w{1,4}(:\w+)?$", value) or ("/" in value and os.path.exists(value)):
+        return relative(Path(value).expanduser().absolute(), folder)
+    if value and os.path.exists(value):
+        raise InputError(f"{value} could be a word, or the path here; write ./{value}, or run this in {folder}")
+    return value

@@ -1,27 +1,28 @@
 """From executed notebooks to HTML."""
 
+import base64
 import copy
 import gc
 import json
 import logging
+import mimetypes
+import os
 import re
 import shutil
 import sys
 import tempfile
 from collections.abc import Mapping, Sequence
 from pathlib import Path
+from urllib.parse import unquote
 
 import nbformat
 from nbformat import NotebookNode
 
 from cvrp import project
 from cvrp.chapter import notebooks
+from cvrp.site.execution import BuildError
 from cvrp.site.page import Page
 from cvrp.site.postprocessing import postprocess
-
-
-class BuildError(RuntimeError):
-    """Sphinx reported a warning or an error, or one of the book's own cells failed."""
 
 
 def render_book(target: Path, executed: Mapping[str, NotebookNode], notice: str = "") -> None:
@@ -38,7 +39,23 @@ def render_alone(target: Path, page: Page, notebook: NotebookNode, omitted_tags:
     others = [name for name in ("method", "bibliography") if name != page.name]
     contents = {"format": "jb-book", "root": f"book/{page.name}", "chapters": [{"file": f"book/{n}"} for n in others]}
     texts = [f"{name}.md" for name in others]
+    notebook = copy.deepcopy(notebook)
+    for cell in (cell for cell in notebook.cells if cell.cell_type == "markdown"):
+        cell.source = _with_pictures(cell, page.folder)
     _render(target, {page.name: notebook}, texts, config, json.dumps(contents), page.is_books, omitted_tags)
+
+
+def _with_pictures(cell: NotebookNode, folder: Path) -> str:
+    """A Markdown cell's text, with its pasted pictures and those from files written into it."""
+
+    def inline(match: re.Match[str]) -> str:
+        address = unquote(match[2].strip("<>"))
+        pictures = cell.get("attachments", {}).get(address.removeprefix("attachment:"), {})
+        if not pictures and os.path.isfile(path := folder / address):
+            pictures = {mimetypes.guess_type(path)[0]: base64.b64encode(path.read_bytes()).decode()}
+        return next((f"{match[1]}data:{kind};base64,{''.join(data.split())}" for kind, data in pictures.items()), match[0])
+
+    return re.sub(r"""(!\[[^\]]*\]\(|<img\b[^>]*?src=["'])(<[^>]+>|[^\s)"']+)""", inline, cell.source)
 
 
 def _read(name: str) -> str:
@@ -56,7 +73,7 @@ def _render(
 ) -> None:
     """Build a copy of the sources, so that nothing is written into the project."""
     logging.basicConfig()  # or a theme of Pygments does it, and turns on every library's chatter
-    from jupyter_book.sphinx import build_sphinx  # slow to load, and a dry run does without
+    from jupyter_book.sphinx import build_sphinx  # slow to load
 
     print("Building the HTML", file=sys.stderr)
     with tempfile.TemporaryDirectory() as scratch:

@@ -5,10 +5,9 @@ from pathlib import Path
 
 from cvrp import project
 from cvrp.chapter import notebooks
-from cvrp.chapter.answers import QUESTIONS
-from cvrp.chapter.conclusions import answers
+from cvrp.chapter.conclusions import QUESTIONS, answers
 from cvrp.runs.frames import labelled_records
-from cvrp.runs.pricing import duration
+from cvrp.runs.price import duration
 
 README = project.ROOT / "README.md"
 MANUAL = project.BOOK / "reexecuting.md"

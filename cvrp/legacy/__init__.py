@@ -1,1 +1,0 @@
-"""What only released programs and notebooks still call."""

@@ -1,0 +1,60 @@
+"""A contest's figure and table, which are the same in every chapter, and the checks beside them."""
+
+from typing import Any
+
+import matplotlib as mpl
+import pandas as pd
+from matplotlib.figure import Figure
+
+from cvrp.model.rule import NEGLIGIBLE
+from cvrp.show.charts import shade
+from cvrp.show.links import address_of
+from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend, marker
+from cvrp.show.tables import Table, table
+
+
+def contest(found: Any) -> Picture:
+    """What `Chapter.contest` gives: the lead and each part's share, on unseen instances and on the paper's."""
+    names = list(found.deciding.rows)
+    with mpl.rc_context(STYLE):
+        drawn = Figure((WIDTH, 1.3 + 0.6 * len(names)))
+        axes = drawn.subplots()
+        for index, result in enumerate(found.results):
+            places = [place + 0.2 * index for place in range(len(names))]
+            effects = result.rows.values()
+            axes.hlines(places, [one.low for one in effects], [one.high for one in effects], color=colour(index))
+            axes.plot([one.estimate for one in effects], places, marker(index), label=result.where)
+        for place, name in enumerate(names):  # above its row, so that a phone shows the two together
+            axes.text(0.01, place - 0.2, name, transform=axes.get_yaxis_transform(), weight="bold", fontsize=9)
+        shade(axes, NEGLIGIBLE)
+        axes.set(xlabel="change in gap (points); left is better", ylim=(len(names) - 0.5, -0.55), yticks=[])
+        axes.spines["left"].set_visible(False)
+        legend(drawn)
+    said = "; ".join(f"{name}: {one}" for name, one in found.deciding.rows.items())
+    return Picture(f"the change in gap {found.deciding.where}; {said}", drawn)
+
+
+def shares(found: Any) -> Table:
+    """The same as numbers, with each part's gain when it is added first and when it is added last."""
+    result, rows = found.deciding, {}
+    first, last = found.parts.first(result.runs), found.parts.last(result.runs)
+    for name, one in result.rows.items():
+        rows[name] = {"points": one.estimate, "95 % interval": one.interval, "verdict": one.verdict}
+        if name in first:
+            rows[name] |= {"added first": first[name].estimate, "added last": last[name].estimate}
+    caption = f"The change in gap {result.where}, with intervals over the instances."
+    if failed := (~result.runs["feasible"]).sum():
+        caption += f" It leaves out {failed} of {len(result.runs)} runs, which found no feasible solution."
+    links = {name: address_of(one.origin, about=name) for name, one in result.rows.items()}
+    return table(pd.DataFrame.from_dict(rows, "index").rename_axis(""), caption, result.runs, links=links)
+
+
+def checks(rows: pd.DataFrame) -> Table:
+    """What `Chapter.check` gives, as a table. Each row leads to its runs."""
+    names = rows["of"] + ", " + rows.index
+    ends = zip(rows["low"], rows["high"], strict=True)
+    intervals = ["" if pd.isna(low) else f"{low:.2f} to {high:.2f}".replace("-", "−") for low, high in ends]
+    frame = rows.assign(interval=intervals).set_axis(names)[["estimate", "interval", "verdict"]]
+    frame.columns = pd.Index(["points", "95 % interval", "verdict"])
+    links = dict(zip(names, rows["runs"], strict=True))
+    return table(frame.rename_axis("check"), "Attempts to overturn the grades.", links=links)
