@@ -17,10 +17,10 @@ from .evidence.effect import effect as effect
 from .evidence.measured import measured as measured
 from .formats.published import published as published
 from .formats.reader import read as read
+from .formats.spreadsheets.dataframes import Instance as Instance
 from .legacy.readings import Readings as Readings
 from .model.errors import InputError as InputError
 from .model.feasibility import check as check
-from .model.instance import Instance as Instance
 from .runs.designs import Parts as Parts
 from .runs.designs import grid as grid
 from .runs.experiment import experiment as experiment

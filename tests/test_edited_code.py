@@ -134,7 +134,7 @@ def test_an_edited_default_is_compared_with_the_books(edited_dsn, monkeypatch, t
 def test_an_engine_that_was_edited_since_the_import_is_refused(clone, monkeypatch):
     monkeypatch.setattr(code, "PACKAGE", clone / "cvrp")
     where = {"store": clone / "runs", "fresh": True, "workers": 1}
-    edit(clone, "cvrp/algorithms/savings.py", "# A route is", "# Each route is")
+    edit(clone, "cvrp/algorithms/yardsticks/savings.py", "# A route is", "# Each route is")
     edit(clone, CLUSTERING, "keys = -nearness", "keys = +nearness")
     assert cvrp.experiment("savings", "sample", **where).feasible.all()
     with pytest.raises(cvrp.InputError, match=r"methods\.py was edited after cvrp was imported; restart"):

@@ -11,6 +11,7 @@ import pytest
 from helpers import INPUTS, call
 
 import cvrp
+from cvrp.formats.spreadsheets import headings
 
 NAMES = ["Depot", "Mill", "Pier", "Inn"]
 ROADS = np.array([[0, 34, 44.5, 46], [34, 0, 28, 64], [44.5, 28, 0, 49], [46, 64, 49, 0]])
@@ -211,9 +212,11 @@ def test_hidden_sheets_and_charts_are_passed_over(roads):
 
 def test_a_stray_cell_brings_no_empty_columns(roads, monkeypatch):
     widths = []
-    locate = cvrp.model.headings.locate
+    locate = headings.locate
     monkeypatch.setattr(
-        cvrp.model.headings, "locate", lambda table, *rest: widths.append(len(table.headings)) or locate(table, *rest)
+        headings,
+        "locate",
+        lambda table, *rest: widths.append(len(table.headings)) or locate(table, *rest),
     )
     instance = cvrp.read(workbook(roads, STOPS, lambda sheet: sheet.cell(3, 16_384, "oops")), capacity=9)
     assert instance.demands.tolist() == [0, 2, 3] and widths == [5]

@@ -11,7 +11,8 @@ import pytest
 from helpers import brute_force, heed_ctrl_c, lacking, random_instance
 
 import cvrp
-from cvrp.algorithms import peer_data, peers, registry
+from cvrp.algorithms import registry
+from cvrp.algorithms.yardsticks import peer_data, peers
 
 PLAIN = random_instance(1, 5, rounding="nearest", capacity=15)
 ELSEWHERE = random_instance(2, 5).coordinates

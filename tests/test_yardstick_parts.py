@@ -8,10 +8,10 @@ import pytest
 from helpers import random_instance
 
 from cvrp.algorithms.search import Search
-from cvrp.algorithms.sisr import Sisr, population
-from cvrp.algorithms.sisr.annealer import Annealer, AnnealTask, Prices, Schedule
-from cvrp.algorithms.sisr.crossover import cross
-from cvrp.algorithms.sisr.start import begin
+from cvrp.algorithms.yardsticks.sisr import Sisr, population
+from cvrp.algorithms.yardsticks.sisr.annealer import Annealer, AnnealTask, Prices, Schedule
+from cvrp.algorithms.yardsticks.sisr.crossover import cross
+from cvrp.algorithms.yardsticks.sisr.start import begin
 from cvrp.kernels.rng import new_rng
 from cvrp.kernels.tours import to_routes, to_tour
 

@@ -1,1 +1,1 @@
-"""One module or folder per paper, the yardstick, and the registry that names them."""
+"""A folder for each paper, one for the yardsticks, and the registry that names them."""

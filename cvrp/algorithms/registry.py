@@ -1,9 +1,10 @@
 """Every algorithm by name. A new one is one module and one line here."""
 
-from cvrp.algorithms import bees, dacs3, dsaco, e2aca, peers, savings, sisr, sweep
+from cvrp.algorithms import bees, dacs3, dsaco, e2aca, sweep
 from cvrp.algorithms.dsaco.settings import AcoP, Dsaco, Saco
 from cvrp.algorithms.parameters import Parameters
 from cvrp.algorithms.search import Algorithm
+from cvrp.algorithms.yardsticks import peers, savings, sisr
 from cvrp.model.errors import unknown
 
 # fmt: off

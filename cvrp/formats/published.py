@@ -12,9 +12,9 @@ import pandas as pd
 from cvrp import project
 from cvrp.formats import catalogue
 from cvrp.formats.reader import read_sheets
-from cvrp.formats.spreadsheet import Sheet, as_table, only, width
+from cvrp.formats.spreadsheets.cells import Cell, Numbers, Table, looks_numeric
+from cvrp.formats.spreadsheets.layout import Sheet, as_table, only, width
 from cvrp.formats.text import blaming
-from cvrp.model.cells import Cell, Numbers, Table, looks_numeric
 from cvrp.model.errors import InputError, some
 from cvrp.model.values import typed
 

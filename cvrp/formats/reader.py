@@ -9,16 +9,17 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from cvrp.formats import catalogue, delimited, orlibrary, spreadsheet, tsplib
-from cvrp.formats.matrix import distances, is_matrix
-from cvrp.formats.spreadsheet import Sheet
+from cvrp.formats import catalogue, orlibrary, tsplib
+from cvrp.formats.spreadsheets import delimited, layout
+from cvrp.formats.spreadsheets.cells import looks_numeric
+from cvrp.formats.spreadsheets.layout import Sheet
+from cvrp.formats.spreadsheets.matrix import distances, is_matrix
+from cvrp.formats.spreadsheets.stops import instance_fields
+from cvrp.formats.spreadsheets.workbook import read_workbook
 from cvrp.formats.text import UnknownFormat, blaming, read_text
-from cvrp.formats.workbook import read_workbook
-from cvrp.model.cells import looks_numeric
 from cvrp.model.errors import InputError
 from cvrp.model.generator import generate
 from cvrp.model.instance import Instance
-from cvrp.model.stops import instance_fields
 
 _FORMATS = "VRPLIB, TSPLIB and OR-Library files, and tables of stops as CSV or .xlsx"
 _MATRIX_FORMATS = "distances as CSV or .xlsx, or as numpy.savetxt writes them"
@@ -109,7 +110,7 @@ def _parse(path: Path, hints: _Hints) -> dict[str, Any]:
         hints.refuse_without_table()
         return tsplib.parse(text, hints.ignore)
     sheet = delimited.read_sheet(text, hints.columns.values())
-    has_header = spreadsheet.find_header(sheet, hints.columns.values())[1] > 0
+    has_header = layout.find_header(sheet, hints.columns.values())[1] > 0
     if has_header or path.suffix.lower() in (".csv", ".tsv") or is_matrix(sheet):
         return _stops(_filled([sheet]), hints)
     tsplib.refuse_time_windows(text)
@@ -154,14 +155,14 @@ def _stops(sheets: list[Sheet], hints: _Hints) -> dict[str, Any]:
         raise InputError(
             "is a matrix of distances; give a table of the stops' names and demands, and this file with --matrix"
         )
-    sheet = spreadsheet.choose(lists, hints.sheet, named)
+    sheet = layout.choose(lists, hints.sheet, named)
     with _with_notes(sheet):
-        header, known = spreadsheet.find_header(sheet, named)
+        header, known = layout.find_header(sheet, named)
         place, titles = sheet.top[header]
         if not known and sum(map(looks_numeric, titles)) > 1:
             shown = ", ".join(map(str, titles[:8]))
             raise InputError(f"{place} holds {shown}, not headings; add a row such as name, x, y, demand above it")
-        table = spreadsheet.as_table(sheet, header)
+        table = layout.as_table(sheet, header)
         fields, order = instance_fields(
             table, columns=hints.columns, ignore=hints.ignore, depot=hints.depot, has_matrix=hints.matrix is not None
         )
@@ -171,7 +172,7 @@ def _stops(sheets: list[Sheet], hints: _Hints) -> dict[str, Any]:
         path = Path(hints.matrix).expanduser()
         with blaming(path, _MATRIX_FORMATS):
             sheets = read_sheets(path, hints.encoding)
-            sheet = spreadsheet.only(list(filter(is_matrix, sheets)) or sheets, "the distances")
+            sheet = layout.only(list(filter(is_matrix, sheets)) or sheets, "the distances")
             with _with_notes(sheet):
                 fields["matrix"], notes = distances(sheet, fields["names"], order)
         fields["notes"] += (f"Distances are from {path.name}.", *notes, *sheet.notes)

@@ -6,8 +6,8 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from cvrp.formats.spreadsheets.cells import looks_numeric
 from cvrp.formats.text import number
-from cvrp.model.cells import looks_numeric
 from cvrp.model.distances import Floats
 from cvrp.model.errors import InputError
 

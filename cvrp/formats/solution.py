@@ -7,8 +7,8 @@ from decimal import Decimal
 from itertools import groupby
 from pathlib import Path
 
+from cvrp.formats.spreadsheets.cells import Numbers, looks_numeric
 from cvrp.formats.text import UnknownFormat, blaming, number, read_text
-from cvrp.model.cells import Numbers, looks_numeric
 from cvrp.model.errors import InputError
 from cvrp.model.feasibility import Routes
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from cvrp.model import cells
+from cvrp.formats.spreadsheets import cells
 from cvrp.model.errors import InputError, unknown
 
 _INVISIBLE = dict.fromkeys("\ufeff\u200b\x1a", "") | dict.fromkeys("\xa0\u202f", " ")

@@ -11,13 +11,13 @@ from typing import Any
 import numpy as np
 
 from cvrp.formats.sections import File, split
+from cvrp.formats.spreadsheets.cells import is_infinity
+from cvrp.formats.spreadsheets.stops import common_service_time
 from cvrp.formats.text import number
 from cvrp.formats.triangle import mirror_triangle
-from cvrp.model.cells import is_infinity
 from cvrp.model.distances import Floats
 from cvrp.model.errors import InputError, unknown
 from cvrp.model.instance import refuse_oversize
-from cvrp.model.stops import common_service_time
 
 # EDGE_WEIGHT_TYPE: (metric, rounding). None leaves the rounding to convention.
 _WEIGHT_TYPES = {

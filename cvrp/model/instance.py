@@ -2,19 +2,17 @@
 
 import hashlib
 import math
-from collections.abc import Collection, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from cvrp.model.cells import Row, Table
 from cvrp.model.distances import METRICS, ROUNDINGS, Floats, shortest_ways
 from cvrp.model.errors import InputError, unknown
-from cvrp.model.stops import instance_fields
 
 MAX_CUSTOMERS = 10_000  # a full distance matrix of this size takes 800 MB
 TOLERANCE = 1e-9  # relative; lets 0.1 + 0.2 fit into a vehicle of 0.3
@@ -73,38 +71,13 @@ class Instance:
     notes: tuple[str, ...] = field(default=(), repr=False)
     benchmark: tuple[str, str, float] | None = field(default=None, repr=False)
 
+    from_frame: ClassVar[Callable[..., "Instance"]]  # `formats` supplies it, as the model knows no spreadsheets
+
     def __post_init__(self) -> None:
         self._freeze_arrays()
         self._check_settings()
         self._check_values()
         self._check_solvable()
-
-    @classmethod
-    def from_frame(
-        cls,
-        stops: Any,
-        capacity: float,
-        *,
-        columns: Mapping[str, str] | None = None,
-        ignore: Collection[str] = (),
-        depot: str | None = None,
-        **settings: Any,
-    ) -> "Instance":
-        """Make an instance from a DataFrame, as `cvrp.read` does from a table in a file; `settings` as above."""
-        refuse_oversize(len(stops) - 1)
-        cells = stops.astype(object).where(stops.notna(), "").to_numpy().tolist()
-        rows = [
-            Row(f"row {label}", [cell.strip() if isinstance(cell, str) else cell for cell in row])
-            for label, row in zip(stops.index, cells, strict=True)
-        ]
-        found, _ = instance_fields(
-            Table([str(heading) for heading in stops.columns], rows),
-            columns=columns,
-            ignore=[ignore] if isinstance(ignore, str) else ignore,
-            depot=depot,
-            has_route_limit=settings.get("route_limit") is not None,
-        )
-        return cls(capacity=capacity, **found | settings)
 
     @property
     def customers(self) -> int:

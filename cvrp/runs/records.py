@@ -12,8 +12,9 @@ from typing import Any
 
 import numpy as np
 
-from cvrp.algorithms import code, peers, registry
+from cvrp.algorithms import code, registry
 from cvrp.algorithms.solver import solve
+from cvrp.algorithms.yardsticks import peers
 from cvrp.model.errors import InputError
 from cvrp.model.feasibility import Routes
 from cvrp.model.instance import Instance

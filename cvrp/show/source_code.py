@@ -14,7 +14,7 @@ _PACKAGE = Path(__file__).parents[1]
 
 
 def source(file: str, *functions: str, title: str = "") -> Text:
-    """Functions from one of the package's files, such as `"algorithms/savings.py"`, folded under a title.
+    """Functions from one of the package's files, such as `"algorithms/sweep/exact.py"`, folded under a title.
 
     A method is named with its class, as in `"Colony.generation"`.
     """

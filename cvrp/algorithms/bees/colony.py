@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from cvrp.algorithms import savings
 from cvrp.algorithms.bees.excess import new_sums
 from cvrp.algorithms.bees.hive import STATE, Hive
 from cvrp.algorithms.bees.phases import forage
 from cvrp.algorithms.bees.seeding import populate
 from cvrp.algorithms.bees.settings import Abc
 from cvrp.algorithms.search import Search
+from cvrp.algorithms.yardsticks import savings
 from cvrp.kernels.jit import NODE
 from cvrp.kernels.problem import Problem, as_problem, nearest_customers, subproblem
 from cvrp.kernels.rng import new_rng

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms.sisr.network import Network
+from cvrp.algorithms.yardsticks.sisr.network import Network
 from cvrp.kernels.jit import Array
 
 _LEAST_ROUTES = 2  # that a donor gives, if both parents have more

@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms import savings
+from cvrp.algorithms.yardsticks import savings
 from cvrp.kernels.jit import Array
 from cvrp.kernels.problem import as_problem, nearest_customers
 from cvrp.model.errors import InputError

@@ -5,11 +5,11 @@ from functools import lru_cache
 
 import numpy as np
 
-from cvrp.algorithms.sisr import forbidden
-from cvrp.algorithms.sisr.annealer import AnnealTask, Prices
-from cvrp.algorithms.sisr.crossover import joined, route_numbers, routes_by_distance
-from cvrp.algorithms.sisr.network import Network, capped
-from cvrp.algorithms.sisr.pool import AnnealerPool
+from cvrp.algorithms.yardsticks.sisr import forbidden
+from cvrp.algorithms.yardsticks.sisr.annealer import AnnealTask, Prices
+from cvrp.algorithms.yardsticks.sisr.crossover import joined, route_numbers, routes_by_distance
+from cvrp.algorithms.yardsticks.sisr.network import Network, capped
+from cvrp.algorithms.yardsticks.sisr.pool import AnnealerPool
 from cvrp.kernels.jit import Array
 
 _FEWEST_ROUNDS, _MOST_ROUNDS = 20, 400

@@ -2,8 +2,8 @@
 
 from typing import NamedTuple
 
-from cvrp.algorithms.sisr.network import Network
-from cvrp.algorithms.sisr.plan import UNROUTED, Plan, add_site, remove, touch
+from cvrp.algorithms.yardsticks.sisr.network import Network
+from cvrp.algorithms.yardsticks.sisr.plan import UNROUTED, Plan, add_site, remove, touch
 from cvrp.kernels.jit import Array, helper, narrow, widen
 from cvrp.kernels.rng import below, uniform
 

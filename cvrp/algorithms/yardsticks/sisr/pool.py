@@ -7,10 +7,10 @@ from concurrent.futures import Executor
 import numpy as np
 
 from cvrp.algorithms.search import Search
-from cvrp.algorithms.sisr.annealer import Annealer, AnnealTask, Outcome, Prices, Schedule
-from cvrp.algorithms.sisr.network import Network
-from cvrp.algorithms.sisr.settings import Sisr
-from cvrp.algorithms.sisr.start import Start, offer
+from cvrp.algorithms.yardsticks.sisr.annealer import Annealer, AnnealTask, Outcome, Prices, Schedule
+from cvrp.algorithms.yardsticks.sisr.network import Network
+from cvrp.algorithms.yardsticks.sisr.settings import Sisr
+from cvrp.algorithms.yardsticks.sisr.start import Start, offer
 from cvrp.kernels.clock import ITERATION, LIMIT
 from cvrp.kernels.jit import Array
 from cvrp.kernels.rng import new_rng

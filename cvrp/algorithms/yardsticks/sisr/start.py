@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms import savings
 from cvrp.algorithms.search import Search
-from cvrp.algorithms.sisr import forbidden
-from cvrp.algorithms.sisr.network import Network, in_whole_numbers, renumbered
-from cvrp.algorithms.sisr.settings import NEIGHBOURS
+from cvrp.algorithms.yardsticks import savings
+from cvrp.algorithms.yardsticks.sisr import forbidden
+from cvrp.algorithms.yardsticks.sisr.network import Network, in_whole_numbers, renumbered
+from cvrp.algorithms.yardsticks.sisr.settings import NEIGHBOURS
 from cvrp.kernels.jit import NODE, Array
 from cvrp.kernels.problem import SLACK, nearest_customers
 from cvrp.kernels.tours import to_tour

@@ -12,9 +12,9 @@ from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineSheet, load_workbook
 
-from cvrp.formats.spreadsheet import Line, Sheet
+from cvrp.formats.spreadsheets.cells import Cell
+from cvrp.formats.spreadsheets.layout import Line, Sheet
 from cvrp.formats.text import UnknownFormat
-from cvrp.model.cells import Cell
 from cvrp.model.errors import some
 
 _WORTH_PARSING = re.compile(rb'hidden="[1t]|t="e"|f[ >]')  # a hidden row, an error or a formula

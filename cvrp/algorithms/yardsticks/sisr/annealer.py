@@ -6,12 +6,12 @@ from typing import NamedTuple
 import numpy as np
 
 from cvrp.algorithms.search import Search
-from cvrp.algorithms.sisr.annealing import anneal
-from cvrp.algorithms.sisr.network import NO_LIMIT, Network
-from cvrp.algorithms.sisr.plan import load, new_plan, write_tour
-from cvrp.algorithms.sisr.recreate import Recreate
-from cvrp.algorithms.sisr.ruin import Ruin
-from cvrp.algorithms.sisr.settings import Sisr
+from cvrp.algorithms.yardsticks.sisr.annealing import anneal
+from cvrp.algorithms.yardsticks.sisr.network import NO_LIMIT, Network
+from cvrp.algorithms.yardsticks.sisr.plan import load, new_plan, write_tour
+from cvrp.algorithms.yardsticks.sisr.recreate import Recreate
+from cvrp.algorithms.yardsticks.sisr.ruin import Ruin
+from cvrp.algorithms.yardsticks.sisr.settings import Sisr
 from cvrp.kernels.jit import Array, now
 
 _FEWEST_SLICES, _LONGEST_SLICE = 50, 300  # temperature and prices change between slices

@@ -6,8 +6,8 @@ import re
 from collections.abc import Collection, Iterator
 from itertools import islice
 
-from cvrp.formats.spreadsheet import TOP_ROWS, Line, Sheet
-from cvrp.model import headings
+from cvrp.formats.spreadsheets import headings
+from cvrp.formats.spreadsheets.layout import TOP_ROWS, Line, Sheet
 from cvrp.model.errors import InputError
 
 _SEPARATORS = ",;\t|"

@@ -6,10 +6,10 @@ from collections.abc import Collection, Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
-from cvrp.model import headings
-from cvrp.model.cells import Cell, Numbers, Row, Table, degrees, pair, without_unit
+from cvrp.formats.spreadsheets import headings
+from cvrp.formats.spreadsheets.cells import Cell, Numbers, Row, Table, degrees, pair, without_unit
+from cvrp.formats.spreadsheets.headings import plain
 from cvrp.model.errors import InputError
-from cvrp.model.headings import plain
 
 _DEPOT = re.compile(r"d[eé]p[oô]t\W*\d*")
 _DEPOT_WORDS = {"depot", "warehouse", "hub", "base", "dc", "plant", "factory"}

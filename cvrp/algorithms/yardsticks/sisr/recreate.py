@@ -9,9 +9,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms.sisr.loops import opaque
-from cvrp.algorithms.sisr.network import NO_LIMIT, Network
-from cvrp.algorithms.sisr.plan import Plan, insert
+from cvrp.algorithms.yardsticks.sisr.loops import opaque
+from cvrp.algorithms.yardsticks.sisr.network import NO_LIMIT, Network
+from cvrp.algorithms.yardsticks.sisr.plan import Plan, insert
 from cvrp.kernels.jit import Array, helper, narrow, widen
 from cvrp.kernels.rng import below, uniform
 

@@ -10,9 +10,9 @@ from importlib import import_module
 
 import numpy as np
 
-from cvrp.algorithms import peer_data
 from cvrp.algorithms.parameters import Parameters, choice, setting
 from cvrp.algorithms.search import Search
+from cvrp.algorithms.yardsticks import peer_data
 from cvrp.kernels.tours import to_tour
 from cvrp.model.errors import InputError
 from cvrp.model.feasibility import Routes, check

@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms.sisr.network import Network
+from cvrp.algorithms.yardsticks.sisr.network import Network
 from cvrp.kernels.jit import NODE, Array, helper, kernel, narrow, widen
 
 UNROUTED = 0

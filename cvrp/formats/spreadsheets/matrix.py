@@ -11,13 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.formats.spreadsheet import TOP_ROWS, Sheet, refuse_surplus, tidy, width
+from cvrp.formats.spreadsheets.cells import Cell, Numbers, Row, is_infinity, looks_numeric
+from cvrp.formats.spreadsheets.headings import count_known, plain, words
+from cvrp.formats.spreadsheets.layout import TOP_ROWS, Sheet, refuse_surplus, tidy, width
 from cvrp.formats.text import UnknownFormat
 from cvrp.formats.triangle import mirror_triangle
-from cvrp.model.cells import Cell, Numbers, Row, is_infinity, looks_numeric
 from cvrp.model.distances import Floats
 from cvrp.model.errors import InputError, some
-from cvrp.model.headings import count_known, plain, words
 
 _FROM, _TO = {"from", "origin", "source", "start"}, {"to", "destination", "dest", "target", "end"}
 _LENGTH = {"distance", "dist", "km", "miles", "meters", "metres", "length", "cost"}

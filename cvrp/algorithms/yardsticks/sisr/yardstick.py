@@ -6,11 +6,11 @@ The chapter "All on one scale" lists where it departs from the published method.
 from concurrent.futures import ThreadPoolExecutor
 
 from cvrp.algorithms.search import Search
-from cvrp.algorithms.sisr import population
-from cvrp.algorithms.sisr.long_anneal import anneal_at_length
-from cvrp.algorithms.sisr.pool import AnnealerPool
-from cvrp.algorithms.sisr.settings import Sisr
-from cvrp.algorithms.sisr.start import begin, offer
+from cvrp.algorithms.yardsticks.sisr import population
+from cvrp.algorithms.yardsticks.sisr.long_anneal import anneal_at_length
+from cvrp.algorithms.yardsticks.sisr.pool import AnnealerPool
+from cvrp.algorithms.yardsticks.sisr.settings import Sisr
+from cvrp.algorithms.yardsticks.sisr.start import begin, offer
 from cvrp.model.instance import Instance
 
 

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Collection, Mapping, Sequence
 
-from cvrp.model.cells import Cell, Table, looks_numeric, pair
+from cvrp.formats.spreadsheets.cells import Cell, Table, looks_numeric, pair
 from cvrp.model.errors import InputError, unknown
 
 

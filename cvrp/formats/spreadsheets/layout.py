@@ -6,8 +6,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import islice
 
-from cvrp.model import headings
-from cvrp.model.cells import Cell, Row, Table
+from cvrp.formats.spreadsheets import headings
+from cvrp.formats.spreadsheets.cells import Cell, Row, Table
 from cvrp.model.errors import InputError, unknown
 from cvrp.model.instance import MAX_CUSTOMERS
 

@@ -7,9 +7,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from cvrp.algorithms.sisr.annealer import AnnealTask, Outcome, Prices
-from cvrp.algorithms.sisr.crossover import cross
-from cvrp.algorithms.sisr.pool import AnnealerPool
+from cvrp.algorithms.yardsticks.sisr.annealer import AnnealTask, Outcome, Prices
+from cvrp.algorithms.yardsticks.sisr.crossover import cross
+from cvrp.algorithms.yardsticks.sisr.pool import AnnealerPool
 from cvrp.kernels.jit import Array
 
 _SMALLEST, _LARGEST = 3, 24

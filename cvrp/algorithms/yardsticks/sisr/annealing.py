@@ -2,11 +2,11 @@
 
 import math
 
-from cvrp.algorithms.sisr.loops import compile_without_unrolling
-from cvrp.algorithms.sisr.network import Network
-from cvrp.algorithms.sisr.plan import Plan, add_site, keep, overload, overtime, undo, write_tour
-from cvrp.algorithms.sisr.recreate import Recreate, recreate
-from cvrp.algorithms.sisr.ruin import Ruin, ruin
+from cvrp.algorithms.yardsticks.sisr.loops import compile_without_unrolling
+from cvrp.algorithms.yardsticks.sisr.network import Network
+from cvrp.algorithms.yardsticks.sisr.plan import Plan, add_site, keep, overload, overtime, undo, write_tour
+from cvrp.algorithms.yardsticks.sisr.recreate import Recreate, recreate
+from cvrp.algorithms.yardsticks.sisr.ruin import Ruin, ruin
 from cvrp.kernels.jit import Array, helper, kernel, narrow
 from cvrp.kernels.rng import below, uniform
 

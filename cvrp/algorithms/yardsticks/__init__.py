@@ -1,0 +1,1 @@
+"""What the papers are measured against: savings, our own solver, and outside solvers."""

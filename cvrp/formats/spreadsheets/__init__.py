@@ -1,0 +1,1 @@
+"""Tables as people keep them: in a CSV file, an Excel workbook or a DataFrame."""
