@@ -44,7 +44,7 @@ def server(tmp_path, monkeypatch):
         monkeypatch.setenv("CVRP_CACHE", str(tmp_path / "cache"))
         monkeypatch.setenv("no_proxy", "127.0.0.1")
         monkeypatch.delenv("CVRP_DATA", raising=False)
-        monkeypatch.setattr(download, "PAUSES", (0, 0, 0))
+        monkeypatch.setattr(download, "RETRIES", 0)
         yield server
         server.shutdown()
 
@@ -79,16 +79,18 @@ def test_a_missing_file(served):
         catalogue.fetch(ENTRY)
 
 
-def test_a_busy_server_is_tried_again(server, served):
+def test_a_busy_server_is_tried_again(server, served, monkeypatch):
     (served / "plain.vrp").write_bytes(CONTENT)
-    server.mishaps = [429, 500, 503]
+    monkeypatch.setattr(download, "RETRIES", 2)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
+    server.mishaps = [429, "cut"]
     assert catalogue.fetch(ENTRY).read_bytes() == CONTENT
 
 
 @pytest.mark.parametrize(
     ("mishaps", "cause"),
     [
-        ([502] * 4, "HTTP 502"),
+        ([502], "HTTP 502"),
         ([403], "HTTP 403"),
         (["silence"], "timed out"),
         (["stall"], "timed out"),

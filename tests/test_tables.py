@@ -226,8 +226,9 @@ def test_wrong_hints_are_named(read, options, cause):
 
 def test_another_code_page_can_be_named(read):
     content = STOPS.replace("Café", "Кафе").encode("cp1251")
-    with pytest.raises(cvrp.InputError, match=r"line 3.*--encoding"):
-        read(content)
+    assert read(content).fingerprint == read(STOPS).fingerprint
+    with pytest.raises(cvrp.InputError, match="is not utf-8 text"):
+        read(content, encoding="utf-8")
     assert read(content, encoding="cp1251").names[1] == "Кафе 1"
 
 

@@ -1,7 +1,5 @@
 """Downloads one file, and says why if it cannot."""
 
-import tempfile
-import time
 from pathlib import Path
 
 import pooch
@@ -9,8 +7,7 @@ import requests
 from urllib3.exceptions import ReadTimeoutError
 
 TIMEOUT_SECONDS = 15
-PAUSES = (0.5, 1.0, 2.0)  # in seconds, before each new try at a busy server
-_LONGEST_PAUSE = 10
+RETRIES = 2  # pooch waits 1 s before the first, and 2 s before the second
 
 
 class Failure(Exception):
@@ -20,10 +17,10 @@ class Failure(Exception):
 def download(url: str, sha256: str, target: Path) -> Path:
     if not url.lower().startswith(("http://", "https://")):
         raise Failure("the address in CVRP_MIRROR must begin with https:// or http://")
+    pooch.get_logger().setLevel("WARNING")
+    cache = pooch.Pooch(target.parent, "", {target.name: sha256}, {target.name: url}, retry_if_failed=RETRIES)
     try:
-        target.parent.mkdir(parents=True, exist_ok=True)
-        tempfile.TemporaryFile(dir=target.parent).close()
-        _retrieve(url, sha256, target)
+        cache.fetch(target.name, downloader=pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS))
     except requests.RequestException as error:  # a kind of OSError, and sometimes of ValueError too
         raise Failure(_cause(error)) from None
     except OSError as error:
@@ -32,21 +29,6 @@ def download(url: str, sha256: str, target: Path) -> Path:
     except ValueError:
         raise Failure("the download does not have the catalogue's SHA-256") from None
     return target
-
-
-def _retrieve(url: str, sha256: str, target: Path) -> None:
-    pooch.get_logger().setLevel("WARNING")
-    for pause in (*PAUSES, None):
-        try:
-            downloader = pooch.HTTPDownloader(timeout=TIMEOUT_SECONDS)
-            pooch.retrieve(url, sha256, target.name, target.parent, downloader=downloader)
-            return
-        except requests.HTTPError as error:
-            answer = error.response
-            if pause is None or answer is None or not (answer.status_code == 429 or answer.status_code >= 500):
-                raise
-            asked = answer.headers.get("Retry-After", "")
-            time.sleep(min(int(asked), _LONGEST_PAUSE) if asked.isdecimal() else pause)
 
 
 def _cause(error: requests.RequestException) -> str:
