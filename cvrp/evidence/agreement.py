@@ -22,6 +22,7 @@ from cvrp.evidence.estimate import (
     samples,
     warn_of_pooling,
 )
+from cvrp.evidence.plausibility import refuse_impossible_costs
 from cvrp.model.errors import InputError, unknown
 from cvrp.model.rule import REPRODUCED
 
@@ -79,6 +80,7 @@ def agreement(
         paper_runs: How many runs the paper made on an instance; by default as many as ours.
     """
     _refuse_bad_input(runs, paper, statistic, paper_runs)
+    refuse_impossible_costs(runs, paper)
     warn_of_pooling(runs)
     statistic, paper = _STATISTICS[statistic], paper.dropna()
     in_percent = runs[runs["instance"].isin(paper.index)]

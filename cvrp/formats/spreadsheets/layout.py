@@ -50,6 +50,11 @@ def width(row: Row) -> int:
     return next((at + 1 for at in reversed(range(len(row.cells))) if row.cells[at] != ""), 0)
 
 
+def holds_units(row: Row) -> bool:
+    """Units, or a rule, as they stand under headings."""
+    return all(_UNIT.fullmatch(str(cell)) for cell in row.cells)
+
+
 def refuse_surplus(row: Row, size: int) -> None:
     if width(row) > size:
         raise InputError(f"{row.place} has more cells than the header; is a separator unquoted?")
@@ -87,10 +92,10 @@ def as_table(sheet: Sheet, header: int) -> Table:
     titles = sheet.top[header].cells
     below = (row for row in islice(sheet.rows(), header + 1, None) if row.cells != titles)
     rows = list(islice(below, MAX_CUSTOMERS + 3))  # one too many, even after the depot and a row of units
-    if rows and all(_UNIT.fullmatch(str(cell)) for cell in rows[0].cells):
-        del rows[0]  # units, or a rule, under the headings
+    if rows and holds_units(rows[0]):
+        del rows[0]
     if len(rows) > MAX_CUSTOMERS + 1:
-        raise InputError(f"lists more stops than the size limit of {MAX_CUSTOMERS:,} customers allows")
+        raise InputError(f"has more rows than the size limit of {MAX_CUSTOMERS:,}, beside its headings and any depot")
     for row in rows:
         refuse_surplus(row, len(titles))
     # A stray cell far to the right must not bring thousands of empty columns with it.

@@ -43,10 +43,10 @@ def read_workbook(path: Path) -> list[Sheet]:
 def _lines(sheet: CalamineSheet) -> Iterator[Line]:
     for number, values in enumerate(sheet.iter_rows(), start=1):
         if values.count("") < len(values):
-            yield number, list(map(_cell, values))
+            yield number, list(map(as_cell, values))
 
 
-def _cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     if isinstance(value, float):
         return int(value) if value.is_integer() else value  # a stop named 7 is not named 7.0
     return " ".join(str(value).split())
