@@ -1,6 +1,7 @@
 """Tables and figures as they go into a manuscript."""
 
 import io
+import re
 
 import pandas as pd
 import pytest
@@ -41,6 +42,52 @@ def test_latex_has_names_escaped_and_signs_as_commands():
         r"{[1] {\textbackslash}x\{} & 2.00 &  \\",
     ]
     assert show.stack(table, table).to_latex().count(latex) == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "written"),
+    [("GA|LS", r"GA{\textbar}LS"), ("hgs --fast", "hgs -{}-fast"), ("a''", "a'{}'"), ("Рой", "Рой")],
+)
+def test_latex_does_not_change_a_name(name, written):
+    assert f"\n{written} & 1.00" in show.table(pd.DataFrame({"gap": [1.0]}, [name]), "Gaps").to_latex()
+
+
+def test_a_csv_does_not_change_a_name_or_let_it_run():
+    frame = pd.DataFrame({"=B1": ["x − y", "@x"], "gap": ["−1.5", "2"]}, ["ACS−LS", "--fast"])
+    assert show.table(frame, "Gaps").csv() == ",'=B1,gap\nACS−LS,x − y,-1.5\n'--fast,'@x,2\n"
+
+
+@pytest.mark.parametrize(
+    ("rows", "cell", "kind"), [(30, 1, "table"), (100, 1, "longtable"), (9, "so " * 50, "longtable")]
+)
+def test_a_table_that_may_not_fit_on_a_page_can_break(rows, cell, kind):
+    latex = show.table(pd.DataFrame({"gap": cell}, [f"X-{row}" for row in range(rows)]), "Gaps").to_latex("tab:gaps")
+    assert rf"\begin{{{kind}}}" in latex and latex.count("\nX-") == rows
+    assert latex.count(r"\caption{Gaps}\label{tab:gaps}") == 1
+
+
+def test_each_table_of_a_stack_has_its_own_label():
+    table = show.table(pd.DataFrame({"gap": [1]}), "Gaps")
+    assert re.findall(r"\\label{(.*)}", show.stack(table, table).to_latex(label="gaps")) == ["gaps-1", "gaps-2"]
+    with pytest.raises(cvrp.InputError, match="label cannot hold"):
+        table.to_latex("50%")
+
+
+COSTS = pd.DataFrame({"n": [1, 2], "GA": [5.0, 8.0], "SA": [6.0, 7.0]}, ["a", "b"])
+
+
+def test_chosen_cells_are_bold():
+    methods = COSTS.loc[["b", "a"], ["SA", "GA"]]
+    table = show.table(COSTS, "Costs", bold=methods.eq(methods.min(axis=1), axis=0))
+    assert re.findall("<b>(.*?)</b>", table._repr_html_()) == ["5.00", "7.00"]
+    assert re.findall(r"\\textbf{(.*?)}", table.to_latex()) == ["5.00", "7.00"]
+    assert table.csv() == show.table(COSTS, "Costs").csv()
+
+
+@pytest.mark.parametrize(("bold", "cause"), [(COSTS, "True and False"), (COSTS.T > 5, "the table lacks: 'n', 'GA'")])
+def test_bold_must_fit_its_table(bold, cause):
+    with pytest.raises(cvrp.InputError, match=cause):
+        show.table(COSTS, "Costs", bold=bold)
 
 
 def test_a_pdf_has_no_type_3_font(tmp_path):

@@ -10,11 +10,13 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from pylatexenc.latexencode import unicode_to_latex
 
+from cvrp.model.errors import InputError, some
+from cvrp.show import latex
 from cvrp.show.links import address_of, download_link, links_to
 
 _WIDEST_FIGURE = 18  # a column with longer cells is prose: it is set flush left, and wraps
+_MINUS = re.compile(r"(?<!\w)−(?=[\d.])")  # a number's sign, and not a part of a name
 _INTERVAL = re.compile(r"[-+]?[\d.]+ to [-+]?[\d.]+")
 _TONES = dict.fromkeys(("exact", "matches", "helps", "holds", "come back"), "good")
 _TONES |= dict.fromkeys(("worse", "hurts", "does not hold", "contradicted", "do not come back", "no solution"), "bad")
@@ -37,13 +39,6 @@ def _inert(cell: str) -> str:
     """Spreadsheets run a cell that starts like a formula; an apostrophe keeps it text."""
     is_number = re.fullmatch(r"[-+]?[\d.]+", cell)
     return f"'{cell}" if cell.startswith(("=", "+", "-", "@", "\t", "\r")) and not is_number else cell
-
-
-def _in_latex(text: str) -> str:
-    """Braces keep a row's first [ or * from being taken for an option of the line end before it."""
-    signed = re.sub(r"^-(?=\d)", "−", " ".join(text.split()))
-    escaped = unicode_to_latex(signed, unknown_char_warning=False)
-    return f"{{{escaped}}}" if escaped.startswith(("[", "*")) else escaped
 
 
 def _format(value: Any, decimals: int) -> str:
@@ -69,6 +64,7 @@ class Table:
     frame: pd.DataFrame
     decimals: int | Mapping[str, int]
     links: Mapping[str, str]  # by row; "" is for the table as a whole
+    bold: frozenset[tuple[int, int]] = frozenset()  # rows and columns of `_cells`
 
     def _cells(self) -> list[list[str]]:
         """The rows as text, each led by its name."""
@@ -93,7 +89,7 @@ class Table:
         """Minus signs are ASCII, and a column of intervals becomes two of numbers."""
         rows, columns = self._cells(), []
         for at, title in enumerate([self._headings()[0], *map(_title, self.frame.columns)]):
-            cells = [row[at].replace("−", "-") for row in rows]
+            cells = [_MINUS.sub("-", row[at]) for row in rows]
             is_filled = any(cells) or title.endswith("interval")
             if at > 0 and is_filled and all(_INTERVAL.fullmatch(cell) for cell in cells if cell):
                 columns.append([f"{title}, low", *(cell.partition(" to ")[0] for cell in cells)])
@@ -102,20 +98,11 @@ class Table:
                 columns.append([title, *cells])
         return pd.DataFrame(columns).T.map(_inert).to_csv(index=False, header=False, lineterminator="\n")
 
-    def to_latex(self) -> str:
-        """A `table` environment, for a document that uses the package booktabs."""
+    def to_latex(self, label: str | None = None) -> str:
+        """The table for a manuscript, which can refer to it by `label`. `table` names the packages that it needs."""
         rows = self._cells()
-        kinds = self._kinds(rows)
-        prose = rf"p{{{0.6 / max(kinds.count('prose'), 2):.2f}\linewidth}}"
-        layout = "".join(prose if kind else "r" if at else "l" for at, kind in enumerate(kinds))
-        spans = "".join(rf" & \multicolumn{{{count}}}{{c}}{{{_in_latex(top)}}}" for top, count in self._groups())
-        head, *body = (" & ".join(map(_in_latex, cells)) + r" \\" for cells in [self._headings(), *rows])
-        lines = [r"\begin{table}", r"\centering\small", rf"\caption{{{_in_latex(self.caption)}}}"]
-        lines += [rf"\begin{{tabular}}{{{layout}}}", r"\toprule"]
-        if spans:
-            lines.append(spans + r" \\")
-        lines += [head, r"\midrule", *body, r"\bottomrule", r"\end{tabular}", r"\end{table}"]
-        return "\n".join(lines) + "\n"
+        wraps = [kind == "prose" for kind in self._kinds(rows)]
+        return latex.environment(self.caption, label, self._groups(), self._headings(), rows, wraps, self.bold)
 
     def _head(self, kinds: list[str]) -> str:
         spans = "".join(f'<th class="group" colspan="{count}">{html.escape(top)}</th>' for top, count in self._groups())
@@ -123,20 +110,20 @@ class Table:
         names = zip(self._headings(), kinds, strict=True)
         return f"{groups}<tr>{''.join(_tag('th', kind, html.escape(name)) for name, kind in names)}</tr>"
 
-    def _row(self, cells: list[str], kinds: list[str]) -> str:
+    def _row(self, row: int, cells: list[str], kinds: list[str]) -> str:
         title = html.escape(cells[0])
         if cells[0] and (target := self.links.get(cells[0])):
             title = f'<a href="{html.escape(target)}">{title}</a>'
-        rest = zip(cells[1:], self.frame.columns.get_level_values(-1), kinds[1:], strict=True)
-        values = "".join(
-            _tag("td", f"{_tone(cell, column)} {kind}".strip(), _typeset(cell)) for cell, column, kind in rest
-        )
+        values = ""
+        for at, column in enumerate(self.frame.columns.get_level_values(-1), start=1):
+            text = _tag("b", "", _typeset(cells[at])) if (row, at) in self.bold else _typeset(cells[at])
+            values += _tag("td", f"{_tone(cells[at], column)} {kinds[at]}".strip(), text)
         return f"<tr>{_tag('th', kinds[0], title)}{values}</tr>"
 
     def _repr_html_(self) -> str:
         rows = self._cells()
         kinds = self._kinds(rows)
-        body = "\n".join(self._row(cells, kinds) for cells in rows)
+        body = "\n".join(self._row(row, cells, kinds) for row, cells in enumerate(rows))
         file_name = re.sub(r"\W+", "-", self.caption.lower(), flags=re.ASCII)[:50].strip("-") + ".csv"
         runs = f' · <a href="{html.escape(self.links[""])}">runs</a>' if "" in self.links else ""
         return (
@@ -155,8 +142,9 @@ class Tables:
     tables: tuple[Table, ...]
     fold: str
 
-    def to_latex(self) -> str:
-        return "\n".join(table.to_latex() for table in self.tables)
+    def to_latex(self, label: str | None = None) -> str:
+        """The tables' labels are `label-1`, `label-2` and so on."""
+        return "\n".join(table.to_latex(label and f"{label}-{at}") for at, table in enumerate(self.tables, start=1))
 
     def _repr_html_(self) -> str:
         content = "\n".join(table._repr_html_() for table in self.tables)
@@ -174,11 +162,14 @@ def table(
     runs: pd.DataFrame | None = None,
     decimals: int | Mapping[str, int] = 2,
     links: Mapping[str, str] | None = None,
+    bold: pd.DataFrame | None = None,
 ) -> Table:
     """A DataFrame with a caption and a CSV download. Every cell, and the caption, stay plain text.
 
-    Every table that `show` makes, and every `stack`, has `to_latex()`. It gives text for a document that uses the
-    package booktabs, with names escaped. The CSV holds an interval as two numbers.
+    Every table that `show` makes, and every `stack`, has `to_latex(label=None)`, with names escaped. The document
+    needs the packages `booktabs` and `longtable`: a table that may not fit on a page runs over several, which LaTeX
+    does in one-column text only. Letters beyond those of Western Europe need their fonts, as from
+    `\\usepackage[T1]{fontenc}`, or `[T2A]` for Cyrillic. The CSV holds an interval as two numbers.
 
     Args:
         frame: Its columns may have two levels.
@@ -187,10 +178,25 @@ def table(
             after one of their instances or methods.
         decimals: For all columns, or by column.
         links: Other addresses, by row.
+        bold: True for the cells to set in bold, in HTML and LaTeX. It may leave out rows and columns.
+            `frame.eq(frame.min(axis=1), axis=0)` marks the least of each row.
     """
     frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
     sources = {row: address_of(*origins, about=str(row)) for row, origins in frame.attrs.get("origins", {}).items()}
-    return Table(caption, frame, decimals, links_to(runs) | sources | dict(links or {}))
+    chosen = frozenset() if bold is None else _places(pd.DataFrame(bold), frame)
+    return Table(caption, frame, decimals, links_to(runs) | sources | dict(links or {}), chosen)
+
+
+def _places(bold: pd.DataFrame, frame: pd.DataFrame) -> frozenset[tuple[int, int]]:
+    if not all(map(pd.api.types.is_bool_dtype, bold.dtypes)):
+        raise InputError("bold must be a DataFrame of True and False, with the table's rows and columns")
+    for chosen, shown in zip(bold.axes, frame.axes, strict=True):
+        if strays := [repr(name) for name in chosen if name not in shown.tolist()]:
+            raise InputError(f"bold has rows or columns that the table lacks: {some(strays)}")
+        if not chosen.is_unique and not chosen.equals(shown):
+            raise InputError("bold repeats a name, so it needs all of the table's, in their order")
+    marks = bold.reindex_like(frame).astype("boolean").fillna(False).to_numpy(bool)
+    return frozenset((row, column + 1) for row, column in np.argwhere(marks).tolist())
 
 
 def stack(*tables: Table, fold: str = "") -> Tables:
