@@ -12,9 +12,9 @@ from zipfile import BadZipFile, ZipFile
 
 from python_calamine import CalamineError, CalamineSheet, load_workbook
 
-from cvrp.formats.spreadsheet import Line, Sheet
+from cvrp.formats.spreadsheets.cells import Cell
+from cvrp.formats.spreadsheets.layout import Line, Sheet
 from cvrp.formats.text import UnknownFormat
-from cvrp.model.cells import Cell
 from cvrp.model.errors import some
 
 _WORTH_PARSING = re.compile(rb'hidden="[1t]|t="e"|f[ >]')  # a hidden row, an error or a formula
@@ -43,10 +43,10 @@ def read_workbook(path: Path) -> list[Sheet]:
 def _lines(sheet: CalamineSheet) -> Iterator[Line]:
     for number, values in enumerate(sheet.iter_rows(), start=1):
         if values.count("") < len(values):
-            yield number, list(map(_cell, values))
+            yield number, list(map(as_cell, values))
 
 
-def _cell(value: object) -> Cell:
+def as_cell(value: object) -> Cell:
     if isinstance(value, float):
         return int(value) if value.is_integer() else value  # a stop named 7 is not named 7.0
     return " ".join(str(value).split())
