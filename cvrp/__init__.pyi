@@ -6,6 +6,7 @@ from .algorithms.solver import Result as Result
 from .chapter.chapter import Chapter as Chapter
 from .chapter.conclusions import answers as answers
 from .chapter.conclusions import conclusions as conclusions
+from .chapter.conclusions import scorecard as scorecard
 from .chapter.sampling import sample_readings as sample_readings
 from .evidence.agreement import Agreement as Agreement
 from .evidence.agreement import agreement as agreement

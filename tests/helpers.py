@@ -1,3 +1,4 @@
+import ast
 import importlib.util
 import itertools
 import math
@@ -7,14 +8,20 @@ import subprocess
 import sys
 import time
 from pathlib import Path
+from types import SimpleNamespace
 from unittest import mock
 
+import matplotlib as mpl
+import matplotlib.pyplot as plt
 import numba
 import numpy as np
 import pytest
 
 import cvrp
 from cvrp import cli
+from cvrp.chapter import notebooks
+from cvrp.runs.ledger import Ledger, Mode, new_session, session
+from cvrp.site.page import Page
 
 ROOT = Path(__file__).parents[1]
 INPUTS = ROOT / "tests" / "data" / "inputs"
@@ -86,6 +93,34 @@ def plain(name):
     return module
 
 
+def evaluate(name, given=(), mode=Mode.RUN):
+    """Run a book's notebook in this process, which spares a kernel, and without its live cells.
+
+    Gives its chapter, and the value of each cell that the page would show.
+    """
+    page, variables, values = Page.of(name, dict(given)), {"In": []}, []
+    notebook = notebooks.read(page.path)
+    injected = "# Parameters\n" + "".join(f"{key} = {value!r}\n" for key, value in page.parameters(notebook).items())
+    cells = [cell for cell in notebook.cells if cell.cell_type == "code" and not notebooks.tagged(cell, "live")]
+    with new_session(mode, page.path, Ledger(page.name, **page.where)), plt.ioff(), mpl.rc_context():
+        for cell in (
+            cells if mode is not Mode.PLAN else [c for c in cells if notebooks.tagged(c, "parameters", "protocol")]
+        ):
+            for source in [cell.source, injected] if notebooks.tagged(cell, "parameters") else [cell.source]:
+                variables["In"].append(source)
+                body = ast.parse(source).body
+                last = (
+                    body.pop().value
+                    if body and isinstance(body[-1], ast.Expr)
+                    else ast.Constant(None, lineno=1, col_offset=0)
+                )
+                exec(compile(ast.Module(body, []), cell.id, "exec"), variables)
+                values.append((cell, eval(compile(ast.Expression(last), cell.id, "eval"), variables)))
+        chapter, missing = variables["chapter"], list(session.missing.values())
+    shown = {cell.id: value for cell, value in values if not notebooks.tagged(cell, *chapter.omitted_tags)}
+    return SimpleNamespace(chapter=chapter, shown=shown, missing=missing)
+
+
 # One of each paper's own instances.
 PAPERS = {"sweep": "A-n32-k5", "dsaco": "CMT3", "bees": "CMT6", "dacs3": "B-n31-k5", "e2aca": "CMT1"}
 # Budgets under which a whole chapter takes seconds.
@@ -94,14 +129,14 @@ TINY = {
     "dsaco": {"effort": 5, "timed_seconds": None},
     "bees": {"rounds": 200},
     "dacs3": {"iterations": 20},
-    "e2aca": {"iterations_per_customer": 1},
+    "e2aca": {"iterations_per_customer": 1, "effort": 700},
     "scale": {"customers_per_second": 500, "x_instances": [], "cmt_instances": [], "largest": []},
 }
-SMALL_SAMPLE = {"from_text": 2, "from_all": 1, "other_runs": 1}
+SMALL_SAMPLE = {"from_text": 2, "from_all": 1}
 TINY_READINGS = {
     "sweep-readings": SMALL_SAMPLE | {"iterations": 5},
-    "dsaco-readings": SMALL_SAMPLE | {"steps": 100, "program_seconds": 0.1, "check_runs": 1},
-    "bees-readings": SMALL_SAMPLE | {"rounds": 200},
-    "dacs3-readings": SMALL_SAMPLE | {"iterations": 20},
-    "e2aca-readings": SMALL_SAMPLE | {"iterations_per_customer": 1, "effort": 500},
+    "dsaco-readings": SMALL_SAMPLE | {"steps": 100, "check_runs": 1},
+    "bees-readings": SMALL_SAMPLE | {"rounds": 200, "other_runs": 1},
+    "dacs3-readings": SMALL_SAMPLE | {"iterations": 20, "other_runs": 1},
+    "e2aca-readings": SMALL_SAMPLE | {"iterations_per_customer": 1, "effort": 500, "other_runs": 1},
 }

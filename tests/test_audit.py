@@ -6,6 +6,7 @@ from dataclasses import replace
 import nbformat
 import pandas as pd
 import pytest
+from cvrp.site.evaluation import evaluate
 from helpers import INPUTS, ROOT, call
 
 import cvrp
@@ -20,7 +21,6 @@ from cvrp.runs import instances, store
 from cvrp.runs.records import Record
 from cvrp.site import summaries
 from cvrp.site.edition import edition
-from cvrp.site.evaluation import evaluate
 from cvrp.site.page import Page
 
 pytestmark = pytest.mark.benchmarks

@@ -5,6 +5,7 @@ import re
 import shutil
 
 import pytest
+from cvrp.site.evaluation import evaluate
 from helpers import INPUTS, PAPERS, TINY, TINY_READINGS
 
 import cvrp
@@ -13,7 +14,6 @@ from cvrp.chapter import notebooks
 from cvrp.runs.ledger import Mode, new_session
 from cvrp.show.prose import Text
 from cvrp.show.tables import Table
-from cvrp.site.evaluation import evaluate
 
 pytestmark = pytest.mark.benchmarks
 

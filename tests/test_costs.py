@@ -6,6 +6,7 @@ import sys
 from types import SimpleNamespace
 
 import pytest
+from cvrp.site.evaluation import evaluate
 from helpers import INPUTS, call
 
 import cvrp
@@ -13,7 +14,6 @@ from cvrp import project
 from cvrp.runs import experiment, pricing
 from cvrp.runs.frames import labelled_records
 from cvrp.runs.ledger import Mode, new_session
-from cvrp.site.evaluation import evaluate
 
 pytestmark = pytest.mark.benchmarks
 

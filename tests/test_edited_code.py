@@ -8,13 +8,13 @@ import sys
 from dataclasses import dataclass, replace
 
 import pytest
+from cvrp.runs.baseline import books_runs
 from helpers import ROOT
 
 import cvrp
 from cvrp import project
 from cvrp.algorithms import code, registry
 from cvrp.algorithms.parameters import choice, setting
-from cvrp.runs.baseline import books_runs
 from cvrp.runs.method import planner
 from cvrp.runs.records import FIRST_DEFAULTS
 

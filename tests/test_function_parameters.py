@@ -6,12 +6,12 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from cvrp.site.evaluation import evaluate
 from helpers import call
 from test_own_methods import ALONE, JOINED, TOWN, defined, elsewhere, run, stored, write  # noqa: F401
 
 import cvrp
 from cvrp import Method
-from cvrp.site.evaluation import evaluate
 
 MINE = f"""
 def solve(instance, seed, iterations=1, noise=0.0, *, sizes=None):

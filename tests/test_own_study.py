@@ -5,13 +5,13 @@ import sys
 
 import nbformat
 import pytest
+from cvrp.site.evaluation import evaluate
 from helpers import INPUTS, call, spawn
 from nbformat.v4 import new_code_cell, new_notebook
 
 import cvrp
 from cvrp.chapter import notebooks
 from cvrp.runs.ledger import Mode
-from cvrp.site.evaluation import evaluate
 from cvrp.site.page import Page
 
 

@@ -1,11 +1,11 @@
 """A page's parameters: the defaults, then the quick design, then what the user gave."""
 
 import pytest
+from cvrp.site.evaluation import evaluate
 
 import cvrp
 from cvrp.chapter import notebooks, protocol
 from cvrp.runs.ledger import Mode, new_session
-from cvrp.site.evaluation import evaluate
 from cvrp.site.page import Page
 
 BOOK = {"runs": 20, "seconds": 600, "steps": None, "quick": False, "instances": ["CMT1"]}

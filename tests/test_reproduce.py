@@ -8,6 +8,7 @@ import tempfile
 import weakref
 
 import pytest
+from cvrp.site.evaluation import evaluate
 from filelock import FileLock
 from helpers import COMMAND, INPUTS, call, heed_ctrl_c, wait_until
 
@@ -17,7 +18,6 @@ from cvrp.chapter import notebooks
 from cvrp.cli.conventions import parse_value
 from cvrp.runs.ledger import Mode
 from cvrp.site import run_pages
-from cvrp.site.evaluation import evaluate
 from cvrp.site.page import Page
 
 MINE = """

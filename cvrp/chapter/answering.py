@@ -69,7 +69,9 @@ class Answering:
             sample: Its readings are kept for `conclusions(by_reading=True)`.
         """
         if sample is not None:
-            figures = sample.table.rename(columns={"reproduces": "plausible"}).reindex(columns=conclusions.SURVEY_COLUMNS)
+            figures = sample.table.rename(columns={"reproduces": "plausible"}).reindex(
+                columns=conclusions.SURVEY_COLUMNS
+            )
             self.surveyed = figures.reset_index().assign(chapter=notebooks.paper_of(self.name), method=method)
         rows = [row(LEAD_CHECK, *one) for one in (lead or {}).items()]
         rows += [row(IDEA_CHECK, *one) for one in (idea or {}).items()]
@@ -93,6 +95,7 @@ class Answering:
         effect: Effect | None = None,
         papers_lead: float = math.nan,
         withheld: bool = False,
+        does: str = "",
     ) -> Text:
         """The three grades, by the rule of the method page, each with its number. The front page quotes them.
 
@@ -110,6 +113,7 @@ class Answering:
             effect: Likewise, its effect against a control that lacks the idea.
             papers_lead: The lead in the paper, in points of gap.
             withheld: The budget is too small to judge the paper's table.
+            does: What the method does, in about ten words, for the `scorecard`.
         """
         readings = [grades.Reading(grades.AS_PRINTED, "", literal)]
         readings += [grades.Reading(grades.WITH_ADDITIONS, *one) for one in (allowed or {}).items()]
@@ -144,6 +148,7 @@ class Answering:
             rows.append(row(LEAD, baseline, lead, paper=papers_lead, **grade._asdict()))
         grade = grades.of_effect(effect, at_home and at_home.shares[idea], self._checks(method, IDEA_CHECK), rivals)
         rows.append(row(IDEA, idea, effect, **grade._asdict()))
+        rows.append({"question": conclusions.DOES, "words": does})
 
         behind = {TABLE: None if withheld else deciding.found, LEAD: lead, IDEA: effect}
         self._remarks = {question: self._changes.remark(found) for question, found in behind.items() if found}

@@ -1,6 +1,5 @@
 """The three answers in words, each with the one number that it rests on."""
 
-import html
 import math
 from collections.abc import Mapping
 from typing import Any
@@ -30,28 +29,25 @@ def brief(rows: pd.DataFrame, where: str, remarks: Mapping[str, Text], book: pd.
 
 def _evidence(answer: Any, where: str) -> Text:
     if answer.question == TABLE and answer.grade:
-        said = "With {row.about}, " if answer.about else "Read literally, "
+        starts = {grades.WITH_ADDITIONS: "Then ", grades.AGAINST_TEXT: "With {row.about}, "}
+        said = starts.get(answer.verdict, "Read literally, ")
         if math.isnan(answer.error):
             return show.text(f"{said}it leaves some instances without any feasible solution.", row=answer)
         said += "its costs are on average {error} off the paper's, where our limit is {row.limit:.2f} %."
-        return show.text(said, row=answer, error=_linked(f"{answer.error:.2f} %", answer.runs))
+        return show.text(said, row=answer, error=show.link(f"{answer.error:.2f} %", answer.runs))
     if answer.question == TABLE or math.isnan(answer.estimate):
         return Text("")
     said = {
         LEAD: "Against {row.about}{where}, the gap to the best known costs changes by {figure}{interval}.",
         IDEA: "The change in gap that is due to {row.about} is {figure}{interval}.",
     }
-    figure = _linked(f"{signed(answer.estimate)} points", answer.runs)
-    where_text = Text(where and f", {where}")
+    figure = show.link(f"{signed(answer.estimate)} points", answer.runs)
+    where_text = show.text(", {where}", where=where) if where else Text("")
     return show.text(said[answer.question], row=answer, where=where_text, figure=figure, interval=_interval(answer))
 
 
 def _interval(row: Any) -> Text:
     return Text(f" (95 % interval {signed(row.low)} to {signed(row.high)})" if row.low < row.high else "")
-
-
-def _linked(figure: str, address: str) -> Text:
-    return Text(f'<a href="{html.escape(address)}">{figure}</a>' if address else figure)
 
 
 def figure_of(row: Any) -> str:

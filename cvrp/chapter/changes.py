@@ -1,5 +1,6 @@
 """What a user's settings or edits did: the same runs with the book's setting, and the differences from them."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
 from typing import Any
@@ -39,13 +40,15 @@ class Changes:
         self._ours: list[pd.DataFrame] = []
         self._books: list[pd.DataFrame] = []
 
-    def counterparts(self, method: Method, asked: Iterable[tuple[Batch, dict[int, str]]]) -> list[Batch]:
+    def counterparts(
+        self, method: Method, asked: Iterable[tuple[Batch, dict[int, str]]], iterations: Any = None, seconds: Any = None
+    ) -> list[Batch]:
         """`method` with the book's code, wherever that gives other runs than those asked for, whose ids are by seed.
 
         An edited engine cannot make the book's runs, so then there are only those that are stored.
         """
         first_defaults = FIRST_DEFAULTS.get(method.algorithm, {})  # the edit may be of a default
-        jobs_on, plan = planner(method.changed(**first_defaults | method.parameters), None, None), []
+        jobs_on, plan = planner(method.changed(**first_defaults | method.parameters), iterations, seconds), []
         for batch, ids in asked:
             jobs = [job._replace(run=replace(job.run, code="")) for job in jobs_on(batch.instance, ids)]
             if any(job.run.id != ids[job.run.seed] for job in jobs):
@@ -77,17 +80,21 @@ class Changes:
             )
         items = []
         for (title, label), theirs in books.groupby(["experiment", "method"], sort=False):
-            both = pd.concat([ours[(ours["experiment"] == title) & (ours["method"] == label)], theirs.assign(method=BOOKS)])
+            both = pd.concat(
+                [ours[(ours["experiment"] == title) & (ours["method"] == label)], theirs.assign(method=BOOKS)]
+            )
             if (found := effect(both, label, BOOKS)).verdict == TOO_FEW_RUNS:
                 found = effect(both, label, BOOKS, over="instance")
             name = f"{label}, in “{title}”" if title else label
             items.append(show.text("- {name}: {found}: **{found.verdict}**", name=name, found=found).markdown)
-        return show.text(f"Against {BOOKS} at the same budget, the gap of each method changes by:", Text("\n".join(items)))
+        return show.text(
+            f"Against {BOOKS} at the same budget, the gap of each method changes by:", Text("\n".join(items))
+        )
 
     def remark(self, found: Estimate) -> Text:
         """The same number with the book's setting, at this page's design."""
         groups = {(one["experiment"], one["method"], one["instance"]) for one in found.origin.groups}
-        if not self._reached or not groups:
+        if not self._reached or not groups or math.isnan(found.estimate):
             return Text("")
         if not (reached := groups & self._reached):
             return Text("This answer does not use what you changed.")
@@ -100,4 +107,6 @@ class Changes:
 
 
 def _among(runs: pd.DataFrame, groups: set[_Group]) -> pd.DataFrame:
-    return runs[pd.MultiIndex.from_frame(runs[["experiment", "method", "instance"]]).isin(groups)] if groups else runs[:0]
+    return (
+        runs[pd.MultiIndex.from_frame(runs[["experiment", "method", "instance"]]).isin(groups)] if groups else runs[:0]
+    )

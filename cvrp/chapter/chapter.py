@@ -27,7 +27,7 @@ from cvrp.runs.experiment import carry_out, planned
 from cvrp.runs.instances import read_all
 from cvrp.runs.labelling import Batch
 from cvrp.runs.ledger import Ledger, session
-from cvrp.runs.method import Method
+from cvrp.runs.method import Method, as_method
 from cvrp.runs.own.plain_programs import module_of
 from cvrp.show.prose import Text
 from cvrp.show.tables import Tables
@@ -133,19 +133,26 @@ class Chapter(Answering):
         return Changed(then(method.changed(**self.settings_for(method.algorithm))), then(method))
 
     def plan(
-        self, title: str, methods: Mapping[str, Method], instances: Any, runs: int, seed: int, aside: bool = False
+        self,
+        title: str,
+        methods: Mapping[str, Any],
+        instances: Any,
+        runs: int,
+        seed: int,
+        aside: bool = False,
+        **budget: Any,
     ) -> None:
-        """Ask for an experiment, as `experiment` does, but leave its runs to `run`.
+        """Ask for an experiment, but leave its runs to `run`. As for `experiment`, a `budget` may be `seconds`.
 
         One that is `aside` serves no answer. It is not compared with the book's setting, and a quick page keeps that.
         """
         books = {label: getattr(method, "books", method) for label, method in methods.items()}
-        plan = planned(books if aside and self._is_quick else methods, read_all(instances), runs, seed)
+        plan = planned(books if aside and self._is_quick else methods, read_all(instances), runs, seed, **budget)
         plan = [batch._replace(title=title) for batch in plan]
         self._plan += plan
         for label, method in books.items() if not aside and (self._settings or code.edited()) else ():
             asked = [(one, {job.run.seed: job.run.id for job in one.jobs}) for one in plan if one.method == label]
-            self._counterparts += self._changes.counterparts(method, asked)
+            self._counterparts += self._changes.counterparts(as_method(method), asked, **budget)
         self.ledger.planned = self._plan + self._counterparts
 
     def run(self, skip_unsuited: bool = False) -> dict[str, pd.DataFrame]:
@@ -153,6 +160,7 @@ class Chapter(Answering):
         plan, counterparts, self._plan, self._counterparts = self._plan, self._counterparts, [], []
         results = carry_out(plan, skip_unsuited=skip_unsuited)
         self._changes.note(results, carry_out(counterparts, skip_unsuited=skip_unsuited))
+        results = results.drop_duplicates(["experiment", "method", "instance", "id"])
         by_title = {title: its.reset_index(drop=True) for title, its in results.groupby("experiment", sort=False)}
         return defaultdict(lambda: results[:0], by_title)
 
@@ -160,7 +168,9 @@ class Chapter(Answering):
         """For one method's `runs` from `experiment`: run the book's on the same instances and seeds, for the notice."""
         by_name, asked = {one.name: one for one in self.instances}, []
         for (title, label, name), its in runs.groupby(["experiment", "method", "instance"], sort=False):
-            asked.append((Batch(label, by_name[name], [], title), dict(zip(its["seed"].tolist(), its["id"], strict=True))))
+            asked.append(
+                (Batch(label, by_name[name], [], title), dict(zip(its["seed"].tolist(), its["id"], strict=True)))
+            )
         self._changes.note(runs, carry_out(self._changes.counterparts(books_method, asked)))
 
     def notice(self) -> Text:
@@ -178,7 +188,8 @@ class Chapter(Answering):
             self._changes.effects(),
         ]
         if self.quick_limits:
-            parts.append(show.text("**This is the quick design.** {limits}", limits=self.quick_limits))
+            said = "**This is the quick design.** {limits} Experiments that serve no answer keep the book's setting."
+            parts.append(show.text(said, limits=self.quick_limits))
         return show.text(*parts)
 
     def summary(self) -> str:

@@ -27,6 +27,8 @@ READINGS = {
     grades.AGAINST_TEXT: "departing reading",
 }
 CLOSEST, SHARE, LEAD_CHECK, IDEA_CHECK = "closest reading", "share", "lead check", "detail"
+DOES = "what it does"
+_MARKS = {grades.YES: "●", grades.PARTLY: "◐", grades.NO: "○", grades.NOT_SHOWN: "?", "": "–"}
 
 _ESTIMATES = ["chapter", "method", "question", "about", "fitted", "estimate", "low", "high", "verdict"]
 _ESTIMATES += ["instances", "runs"]
@@ -61,6 +63,16 @@ def answers(store: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     return pd.concat([of_page(name, store) for name in notebooks.replications()], ignore_index=True)
 
 
+def scorecard(store: str | os.PathLike[str] | None = None) -> pd.DataFrame:
+    """The `answers` as a row for each paper's method: its `chapter`, what it does, and its three grades in words."""
+    rows = {}
+    for (chapter, method), its in answers(store).groupby(["chapter", "method"], sort=False):
+        said = its.drop_duplicates("question").set_index("question")
+        graded = {asked: f"{_MARKS[said['grade'][key]]} {said['words'][key]}." for key, asked in QUESTIONS.items()}
+        rows[method] = {"chapter": chapter, "What it does": said["words"].get(DOES, ""), **graded}
+    return pd.DataFrame.from_dict(rows, "index").rename_axis("Method")
+
+
 def of_page(name: str, store: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     """A file without all three answers is passed over: its page is unfinished, or answered other questions."""
     for rows in _read(name, store):
@@ -81,7 +93,8 @@ def conclusions(store: str | os.PathLike[str] | None = None, by_reading: bool = 
     """
     pages = [rows for name in notebooks.chapters() for rows in _read(name, store, by_reading)[:1]]
     columns = ["chapter", "method", "reading", *SURVEY_COLUMNS] if by_reading else _ESTIMATES
-    return pd.concat(pages, ignore_index=True).fillna(_EMPTY).reindex(columns=columns)
+    found = pd.concat(pages, ignore_index=True).fillna(_EMPTY).reindex(columns=columns)
+    return found if by_reading else found[found["question"] != DOES].reset_index(drop=True)
 
 
 def _read(name: str, store: str | os.PathLike[str] | None, by_reading: bool = False) -> list[pd.DataFrame]:

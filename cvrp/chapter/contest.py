@@ -36,7 +36,7 @@ class Result:
     @property
     def where(self) -> str:
         count = self.runs["instance"].nunique()
-        return f"on {count} {self.kind} instance{'s' * (count != 1)}"
+        return f"on {count} {self.kind} instances" if count != 1 else f"on {self.runs['instance'].iloc[0]}"
 
 
 @dataclass(frozen=True, eq=False)

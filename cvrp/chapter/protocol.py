@@ -60,7 +60,9 @@ def resolve(
     strangers = {name: typed(variables[name]) for name in injected if name not in known and book}
     if algorithm:
         names = list(vars(registry.find(algorithm).configure({})))
-        lines = {name: variables[name] for name in written if name not in book and parameter_for(name, algorithm, names)}
+        lines = {
+            name: variables[name] for name in written if name not in book and parameter_for(name, algorithm, names)
+        }
         variables["settings"] = {}
         for name, value in (settings | lines | strangers).items():
             if (parameter := parameter_for(str(name), algorithm, names)) is None:

@@ -61,7 +61,9 @@ def _checked_sizes(from_text: Any, from_all: Any) -> list[int]:
     return [checked_number("from_text", from_text, int, 1, MOST // 2), *further]
 
 
-def _batches_of(reading: str, methods: Mapping[str, Method], instances: list[Instance], runs: Any, seed: int) -> list[Batch]:
+def _batches_of(
+    reading: str, methods: Mapping[str, Method], instances: list[Instance], runs: Any, seed: int
+) -> list[Batch]:
     """A reading's seeds follow from the number in its name."""
     first_seed = seed + MOST * (int(reading.removeprefix("R")) - 1)
     batches = planned(methods, instances, checked_number("runs", runs, int, 1, MOST), first_seed)

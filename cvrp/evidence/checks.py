@@ -17,7 +17,8 @@ def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
     """The same for any effect that stands on `runs`."""
     if len(whole.instances) < 2:
         return {}
-    found = {name: whole.again(runs[runs["instance"] != name]) for name in whole.instances}
+    names = [_most_telling(whole)] if whole.over == "instance" else whole.instances
+    found = {name: whole.again(runs[runs["instance"] != name]) for name in names}
 
     def harm(name: str) -> tuple[bool, float]:
         moved = found[name].estimate - whole.estimate
@@ -26,3 +27,11 @@ def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
 
     weakest = max(found, key=harm)
     return {f"without {weakest}": found[weakest]}
+
+
+def _most_telling(whole: Effect) -> str:
+    """Student's t without each instance follows from the differences alone, which spares many estimates."""
+    differences = whole.table["difference"]
+    rests = {name: differences.drop(name) for name in differences.index}
+    t = pd.Series({name: abs(rest.mean()) / (rest.sem() + 1e-12) for name, rest in rests.items()}).fillna(0)
+    return str(t.idxmin() if whole.verdict in (HELPS, HURTS) else t.idxmax())

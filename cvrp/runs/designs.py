@@ -77,7 +77,8 @@ class Parts:
     def label(self, present: Iterable[str]) -> str:
         """Of the combination that has these parts."""
         listed = sorted(present, key=self.names.index)
-        return self._prefix + ("all parts" if listed == self.names else " + ".join(listed) or "no part")
+        some = f"only {' + '.join(listed)}" if listed else "no part"
+        return self._prefix + ("all parts" if listed == self.names else some)
 
     def lead(self, runs: pd.DataFrame) -> Effect:
         """The whole method against the baseline, with an interval over instances."""

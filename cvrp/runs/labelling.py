@@ -29,7 +29,9 @@ def told_apart(plan: list[Batch], ledger: Ledger) -> list[Batch]:
     """A label that comes back with another setting gets a title of its own, so that earlier links keep their runs."""
 
     def claims(batches: list[Batch], title: str) -> dict[tuple[str, ...], str]:
-        return {(title, one.reading, one.method, one.instance.name): one.jobs[0].run.setting for one in batches if one.jobs}
+        return {
+            (title, one.reading, one.method, one.instance.name): one.jobs[0].run.setting for one in batches if one.jobs
+        }
 
     titles = {}
     for title in dict.fromkeys(batch.title for batch in plan):

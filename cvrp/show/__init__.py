@@ -13,13 +13,14 @@ from cvrp.show.charts import (
 from cvrp.show.contests import checks, contest, shares
 from cvrp.show.exploring import explorer
 from cvrp.show.maps import draw_routes, route_maps
-from cvrp.show.prose import text
-from cvrp.show.results import by_instance, estimates, overview
+from cvrp.show.prose import link, text
+from cvrp.show.results import beside, by_instance, estimates, overview
 from cvrp.show.source_code import program, source
 from cvrp.show.style import colour, figure, legend, marker, use_style
 from cvrp.show.tables import stack, table
 
 __all__ = [
+    "beside",
     "by_instance",
     "checks",
     "choices",
@@ -35,6 +36,7 @@ __all__ = [
     "explorer",
     "figure",
     "legend",
+    "link",
     "log_scale",
     "marker",
     "overview",

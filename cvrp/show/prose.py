@@ -1,5 +1,6 @@
 """Computed sentences as Markdown."""
 
+import html
 import math
 import re
 import string
@@ -26,6 +27,11 @@ def literal(words: str) -> str:
     """Text that Markdown will not interpret."""
     punctuation = f"({_HARMLESS})|([{re.escape(string.punctuation)}])"
     return re.sub(punctuation, lambda match: match[1] or f"\\{match[2]}", " ".join(words.split()))
+
+
+def link(words: str, address: str) -> Text:
+    """A value for `text`: these words as a link, such as a number and the address of its `runs` in `cvrp.answers`."""
+    return Text(f'<a href="{html.escape(address)}">{literal(words)}</a>' if address else literal(words))
 
 
 class _Filler(string.Formatter):

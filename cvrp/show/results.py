@@ -68,6 +68,13 @@ def by_instance(
     return table(frame, caption, runs, {"paper": decimals, "ours": decimals})
 
 
+def beside(paper: pd.DataFrame, ours: pd.DataFrame, caption: str, runs: pd.DataFrame, decimals: int = 2) -> Table:
+    """A paper's table in its own layout, with our figure beside its own in every column that both have."""
+    sides = {"paper": paper.convert_dtypes(), "ours": ours.reindex(paper.index)}
+    columns = {(name, side): its[name] for name in paper for side, its in sides.items() if name in its}
+    return table(pd.DataFrame(columns, paper.index), caption, runs, decimals)
+
+
 def overview(runs: pd.DataFrame, caption: str) -> Table:
     """A row per method: its runs, how many were infeasible, and its mean gap and time.
 

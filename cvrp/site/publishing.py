@@ -90,4 +90,6 @@ def _execute_all(
         notebook.cells = [cell for cell in notebook.cells if not notebooks.tagged(cell, notebooks.INJECTED)]
         return notebook
 
-    return dict(zip(names, side_by_side(executed, names, at_once) if at_once != 1 else map(executed, names), strict=True))
+    return dict(
+        zip(names, side_by_side(executed, names, at_once) if at_once != 1 else map(executed, names), strict=True)
+    )

@@ -53,7 +53,9 @@ def _with_pictures(cell: NotebookNode, folder: Path) -> str:
         pictures = cell.get("attachments", {}).get(address.removeprefix("attachment:"), {})
         if not pictures and os.path.isfile(path := folder / address):
             pictures = {mimetypes.guess_type(path)[0]: base64.b64encode(path.read_bytes()).decode()}
-        return next((f"{match[1]}data:{kind};base64,{''.join(data.split())}" for kind, data in pictures.items()), match[0])
+        return next(
+            (f"{match[1]}data:{kind};base64,{''.join(data.split())}" for kind, data in pictures.items()), match[0]
+        )
 
     return re.sub(r"""(!\[[^\]]*\]\(|<img\b[^>]*?src=["'])(<[^>]+>|[^\s)"']+)""", inline, cell.source)
 

@@ -122,8 +122,15 @@ def _make(page: Page, out: Path) -> str:
         if notebooks.tagged(cell, *done.omitted_tags):  # folded in JupyterLab, since later cells may need it
             cell.metadata["jupyter"] = {"source_hidden": True, "outputs_hidden": True}
     # An audit executes it again from that folder. A page that was its own source stays the user's work.
-    made = {"folder": relative(page.folder, out), "parameters": {"store": page.given["store"]}, "own": not page.is_books}
-    notebook.metadata["cvrp"] = made | {"edition": done.edition, "cells": "" if saved == page.path else _digest(notebook)}
+    made = {
+        "folder": relative(page.folder, out),
+        "parameters": {"store": page.given["store"]},
+        "own": not page.is_books,
+    }
+    notebook.metadata["cvrp"] = made | {
+        "edition": done.edition,
+        "cells": "" if saved == page.path else _digest(notebook),
+    }
     nbformat.write(notebook, saved)
     _add_books_runs(done, page, out / page.name)
     render_alone(out / page.name, page, notebook, done.omitted_tags)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from cvrp import project
 from cvrp.chapter import notebooks
-from cvrp.chapter.conclusions import QUESTIONS, answers
+from cvrp.chapter.conclusions import scorecard
 from cvrp.runs.frames import labelled_records
 from cvrp.runs.price import duration
 
@@ -34,8 +34,11 @@ def _costs() -> str:
 
 
 def _findings() -> str:
-    lines = [f"| Method | {' | '.join(QUESTIONS.values())} |", "|---|---|---|---|"]
-    found = answers()
-    for (chapter, method), rows in found[found["question"].isin(QUESTIONS)].groupby(["chapter", "method"], sort=False):
-        lines.append(f"| [{method}](book/{chapter}.ipynb) | {'. | '.join(rows['words'])}. |")
-    return "\n".join(lines)
+    card = scorecard()
+    names = [f"[{method}](book/{chapter}.ipynb)" for method, chapter in card.pop("chapter").items()]
+    rows = [
+        ["Method", *card],
+        ["---"] * (1 + card.shape[1]),
+        *([name, *its] for name, its in zip(names, card.values, strict=True)),
+    ]
+    return "\n".join(f"| {' | '.join(cells)} |" for cells in rows)

@@ -43,15 +43,18 @@ def length(instance, routes):
     return sum(instance.distances[[0, *route], [*route, 0]].sum() for route in routes)
 
 
-def m4(instance, seed, shape=True, ties="closer", join_at_a_loss=False):
-    """The best of four pairs (g, f) and four more around it. Without `shape`, g is 1."""
+def m4(instance, seed, shape=True, asymmetry=True, ties="closer", join_at_a_loss=False):
+    """The best of four pairs (g, f) and four more around it.
+
+    Without `shape`, g is 1, and without `asymmetry`, f is 0.
+    """
 
     def cost(pair):
         return length(instance, solution(pair))
 
     def solution(pair):
-        g, f = pair
-        return savings(instance, seed, g if shape else 1.0, f, ties, join_at_a_loss)
+        g, f = pair[0] if shape else 1.0, pair[1] if asymmetry else 0.0
+        return savings(instance, seed, g, f, ties, join_at_a_loss)
 
     g, f = min([(1.0, 0.1), (1.0, 0.5), (1.4, 0.0), (1.4, 0.5)], key=cost)
     return solution(
