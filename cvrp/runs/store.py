@@ -7,11 +7,13 @@ from contextlib import contextmanager
 from pathlib import Path
 from typing import BinaryIO
 
-from filelock import FileLock
+from filelock import SoftFileLease
 
 from cvrp import project
 from cvrp.model.errors import InputError
 from cvrp.runs.records import FUNCTION, Record, Run, id_in
+
+_LEASE_SECONDS = 30
 
 
 class Overtaken(InputError):
@@ -20,14 +22,17 @@ class Overtaken(InputError):
 
 @contextmanager
 def writing(path: Path) -> Iterator[None]:
-    """Keeps other processes and threads from writing this file."""
+    """Keeps other processes and threads from writing this file.
+
+    A lease needs no `flock`, which a cluster's file system may lack, and lapses when its holder is killed on any node.
+    """
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
-        with FileLock(path.with_suffix(".lock")):
+        with SoftFileLease(path.with_suffix(".lease"), lease_duration=_LEASE_SECONDS):
             yield
     except OSError as error:
         raise InputError(
-            f"cannot write to {path}: {error.strerror}. "
+            f"cannot write to {error.filename or path}: {error.strerror}. "
             "The runs stored so far are safe; run the command again to finish"
         ) from None
 
