@@ -10,7 +10,7 @@ from cvrp import show
 from cvrp.chapter.conclusions import ALLOWED, CLOSEST, DEPARTING, IDEA, LEAD, NEW, PRINTED, SAMPLE, TABLE, TOO_SMALL
 from cvrp.evidence.agreement import Agreement
 from cvrp.evidence.effect import Effect
-from cvrp.evidence.estimate import NO_DATA, TOO_FEW_RUNS, UNDECIDED, Estimate, signed
+from cvrp.evidence.estimate import NO_DATA, OTHER_PROCESSOR, TOO_FEW_RUNS, UNDECIDED, Estimate, signed
 from cvrp.model.rule import REPRODUCED
 from cvrp.show.prose import Text
 
@@ -34,6 +34,7 @@ _HEADLINES = {
     "hurts": "No",
     UNDECIDED: "Not shown",
     TOO_FEW_RUNS: "There are too few runs to tell",
+    OTHER_PROCESSOR: "The runs were timed on different processors",
     TOO_SMALL: "This page's runs are too short to tell",
     NO_DATA: "There is nothing to compare on these instances",
 }

@@ -9,6 +9,7 @@ import pandas as pd
 
 from cvrp.evidence.estimate import (
     NO_DATA,
+    OTHER_PROCESSOR,
     TOO_FEW_RUNS,
     UNDECIDED,
     Estimate,
@@ -18,6 +19,7 @@ from cvrp.evidence.estimate import (
     require_columns,
     run_variances,
     samples,
+    timed_apart,
     warn_of_pooling,
 )
 from cvrp.evidence.gaps import on_one_reference
@@ -106,12 +108,13 @@ def contrast(
     half = half_width([across]) if over else parts[""].half_width
     estimate, margin = float(differences.mean()), Effect.margin if of == "gap" else 0
     extra_failures = round(sum(part.extra_failures for part in parts.values()), 9)
+    verdict = _verdict(estimate - half, estimate + half, margin, extra_failures) if len(table) else NO_DATA
     recipe = {"method": names[0], "control": names[1], "of": of, "sides": sides}
     return Effect(
         estimate=estimate,
         low=estimate - half,
         high=estimate + half,
-        verdict=_verdict(estimate - half, estimate + half, margin, extra_failures) if len(table) else NO_DATA,
+        verdict=OTHER_PROCESSOR if timed_apart(runs) else verdict,
         instances=list(dict.fromkeys(name for part in parts.values() for name in part.table.index)),
         left_out=list(dict.fromkeys(name for part in parts.values() for name in part.left_out)),
         infeasible=sum(part.infeasible for part in parts.values()),

@@ -13,6 +13,7 @@ from scipy import special
 from cvrp.model.errors import InputError
 
 UNDECIDED, TOO_FEW_RUNS, NO_DATA = "undecided", "too few runs", "no data"
+OTHER_PROCESSOR = "timed on different processors"
 _NOISE = 1e-9  # the same routes, summed in another order, are the same result
 _TRUTHS = dict.fromkeys(["true", "yes", "1", "1.0"], True) | dict.fromkeys(["false", "no", "0", "0.0"], False)
 
@@ -39,7 +40,7 @@ class Estimate:
         estimate: The mean; NaN if no instance can be compared.
         low: The interval's lower end; NaN if the runs are too few to give one.
         high: Its upper end.
-        verdict: The rule's answer, or `too few runs`, or `no data`.
+        verdict: The rule's answer, or `too few runs`, `no data` or `timed on different processors`.
         instances: The names of those that the mean covers.
         left_out: Instances without a feasible run of some method, which the mean cannot cover.
         infeasible: How many of the runs found no feasible solution.
@@ -138,6 +139,14 @@ def warn_of_pooling(runs: pd.DataFrame, *also_by: str) -> None:
         for method, instance, *_ in settings.index[settings > 1][:1]:
             message = f"the label {method!r} pools runs of different settings on {instance}; give each its own label"
             warnings.warn(message, stacklevel=3)
+
+
+def timed_apart(runs: pd.DataFrame) -> bool:
+    """Whether runs on one instance had their seconds on different processors. Those that ended early do not count."""
+    if not {"time_limit", "seconds", "processor"} <= set(runs):
+        return False
+    timed = runs[runs["seconds"] >= runs["time_limit"].astype(float) / 2]
+    return bool((timed.groupby("instance")["processor"].nunique() > 1).any())
 
 
 def samples(runs: pd.DataFrame, column: str) -> dict[str, Sample]:
