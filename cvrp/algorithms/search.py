@@ -41,21 +41,22 @@ class Search:
         seconds: float | None,
         start: Routes | None,
         instance: Instance | None = None,
+        timer: Callable[[], float] = now,
     ) -> None:
         self.seed, self.iterations, self.seconds, self.start = seed, iterations, seconds, start
-        self._instance = instance
+        self._instance, self._timer = instance, timer
         self.clock = np.array([0, iterations or UNLIMITED, 0], np.int64)
         self.best: Array | None = None
         self.cost = math.inf
         self.trace: list[tuple[int, float, float]] = []
         self.measures: dict[str, Any] = {}  # counts and series that a chapter shows
-        self._started, self._worked_before = now(), processor_time()
+        self._started, self._worked_before = timer(), processor_time()
 
     @property
     def elapsed(self) -> float:
-        """Wall time under a time limit. Without one, waiting for a busy processor does not count."""
-        wall = now() - self._started
-        return wall if self.seconds else min(wall, processor_time() - self._worked_before)
+        """By the timer, under a time limit. Without one, waiting for a busy processor does not count."""
+        passed = self._timer() - self._started
+        return passed if self.seconds else min(passed, processor_time() - self._worked_before)
 
     @property
     def iteration(self) -> int:

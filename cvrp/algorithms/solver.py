@@ -10,6 +10,7 @@ from typing import Any
 from cvrp.algorithms import registry
 from cvrp.algorithms.parameters import checked_number
 from cvrp.algorithms.search import Search
+from cvrp.kernels.jit import now
 from cvrp.kernels.tours import to_routes
 from cvrp.model.errors import InputError
 from cvrp.model.feasibility import Routes, check
@@ -67,9 +68,10 @@ def solve(
     threads: int = 1,
     start: Sequence[Sequence[int]] | None = None,
     progress: Callable[[float, float], None] | None = None,
+    timer: Callable[[], float] = now,
     **parameters: Any,
 ) -> Result:
-    """As `cvrp.solve`, which has checked the seed and the budget."""
+    """As `cvrp.solve`, which has checked the seed and the budget. `timer` measures the seconds."""
     method = registry.find(algorithm)
     if checked_number("threads", threads, int, 1) > 1:
         if "threads" not in {item.name for item in fields(method.parameters)}:
@@ -80,7 +82,7 @@ def solve(
         iterations = method.iterations(instance.customers)
     if start is not None and not method.takes_start:
         raise InputError(f"{algorithm} cannot start from given routes; use sisr")
-    search = Search(seed, iterations, seconds, _checked_start(instance, start), instance)
+    search = Search(seed, iterations, seconds, _checked_start(instance, start), instance, timer)
     method.refuse_unsuited(instance)
     try:
         _supervise(lambda: method.run(instance, settings, search), search, progress)

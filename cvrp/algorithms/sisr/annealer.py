@@ -12,7 +12,7 @@ from cvrp.algorithms.sisr.plan import load, new_plan, write_tour
 from cvrp.algorithms.sisr.recreate import Recreate
 from cvrp.algorithms.sisr.ruin import Ruin
 from cvrp.algorithms.sisr.settings import Sisr
-from cvrp.kernels.jit import Array, now
+from cvrp.kernels.jit import Array
 
 _FEWEST_SLICES, _LONGEST_SLICE = 50, 300  # temperature and prices change between slices
 _PRICE_STEP = 1.1
@@ -76,7 +76,7 @@ class Annealer:
         ruin = self._begin(network, task)
         first, last = task.stretch
         size = int(min(max(task.iterations / (last - first) / _FEWEST_SLICES, 1), _LONGEST_SLICE))
-        done, started, spent = 0, now(), 0.0
+        done, started, spent = 0, search.elapsed, 0.0
         while spent < 1 and not search.halted:
             count, progress = min(size, task.iterations - done), first + spent * (last - first)
             state["load_price"], state["time_price"] = prices if self.settings.excess else self._dearest
@@ -84,7 +84,7 @@ class Annealer:
             broken = anneal(network, plan, task.centres, ruin, self.recreate, temperature, count, rng)
             prices = self._steered(prices, broken, task.schedule.tolerated(progress))
             done += count
-            spent = max(done / task.iterations, (now() - started) / task.seconds)
+            spent = max(done / task.iterations, (search.elapsed - started) / task.seconds)
         best = Solution(int(state["best_travel"]), plan.best[: state["best_size"]].copy())
         tour = np.zeros_like(plan.best)
         return Outcome(best if len(best.tour) else None, tour[: write_tour(plan, tour)], prices, done)

@@ -16,9 +16,8 @@ from cvrp.model.feasibility import Routes
 
 
 def route_each(problem: Problem, clusterings: Iterable[Routes], settings: Routing, search: Search) -> None:
-    """Route every clustering, and keep the best."""
+    """Route every clustering, and keep the best. Iterations count once every cluster has had them."""
     rng, routed = new_rng(search.seed), {}
-    search.clock[ITERATION] = search.iterations or ITERATIONS
     for clusters in clusterings:
         for cluster in clusters:
             if frozenset(cluster) not in routed:
@@ -27,13 +26,15 @@ def route_each(problem: Problem, clusterings: Iterable[Routes], settings: Routin
         search.offer(length(problem.distance, tour), tour)
         if search.halted:
             return
+    search.clock[ITERATION] = search.iterations or ITERATIONS
+    search.trace = [(search.iteration, seconds, cost) for _, seconds, cost in search.trace]
 
 
 def _route(problem: Problem, cluster: list[int], settings: Routing, rng: Array, search: Search) -> list[int]:
     if len(cluster) < 3 or search.halted:  # under three customers there is one tour only
         return cluster
     nodes = np.array([0, *cluster])
-    part, budget = subproblem(problem, nodes), (search.iteration, rng, search.clock)
+    part, budget = subproblem(problem, nodes), (search.iterations or ITERATIONS, rng, search.clock)
     if settings.router == "ga":
         tour = genetic.route(part.distance, settings.population, settings.mutation, *budget)
     elif settings.router == "aco":
