@@ -5,6 +5,8 @@ import os
 import shutil
 import subprocess
 import sys
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import pytest
@@ -14,6 +16,7 @@ import cvrp
 from cvrp import project
 from cvrp.algorithms import code, registry
 from cvrp.algorithms.parameters import choice, setting
+from cvrp.runs import runner
 from cvrp.runs.baseline import books_runs
 from cvrp.runs.method import planner
 from cvrp.runs.records import FIRST_DEFAULTS
@@ -126,9 +129,18 @@ def test_no_id_moves_with_an_edited_default_or_a_new_parameter(edited_dsn):
 def test_an_edited_default_is_compared_with_the_books(edited_dsn, monkeypatch, tmp_path):
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(code, "digest", lambda _: "edited")
+    monkeypatch.setattr(runner, "pool_of", lambda *_, **__: nullcontext(ThreadPoolExecutor(1).submit))  # sees the edit
     runs = cvrp.experiment("dsn", "sample", workers=1)
     books = books_runs(cvrp.Method("dsn"), runs, [cvrp.read("sample")])
     assert [side.parameters[0]["first"] for side in (runs, books)] == ["nearest", "farthest"]
+
+
+def test_a_change_in_memory_does_not_reach_the_store(monkeypatch, tmp_path):
+    sample = cvrp.read("sample")
+    true = cvrp.solve(sample, "savings").cost
+    monkeypatch.setattr(sys.modules[registry.find("savings").run.__module__], "_MOST_PAIRS", 64)
+    stored = cvrp.experiment("savings", sample, store=tmp_path, fresh=True).cost[0]
+    assert stored == true != cvrp.solve(sample, "savings").cost
 
 
 def test_an_engine_that_was_edited_since_the_import_is_refused(clone, monkeypatch):

@@ -7,16 +7,21 @@ import signal
 import socket
 import subprocess
 import sys
-from contextlib import ExitStack
+import time
+from concurrent.futures import Future
+from contextlib import ExitStack, nullcontext
 from pathlib import Path
+from types import SimpleNamespace
 
 import psutil
 import pytest
-from distributed import Scheduler
-from helpers import heed_ctrl_c, wait_until
+from distributed import KilledWorker, Scheduler
+from helpers import COMMAND, heed_ctrl_c, wait_until
 from small_study import RUNS
 
 import cvrp
+from cvrp.runs import runner, store
+from cvrp.runs.experiment import planned
 from cvrp.runs.records import Record
 from cvrp.runs.store import Appender, records_in
 
@@ -46,7 +51,7 @@ def routes(folder):
 
 
 def workers_of(process):
-    return [child for child in psutil.Process(process.pid).children() if "spawn_main" in " ".join(child.cmdline())]
+    return [child for child in psutil.Process(process.pid).children() if "popen_loky" in " ".join(child.cmdline())]
 
 
 @pytest.fixture(scope="module")
@@ -67,6 +72,37 @@ def test_a_killed_study_resumes(tmp_path, expected, kill):
     assert len(before) < RUNS
     assert finish(start(tmp_path, workers=1))[1] == 0
     assert lines(tmp_path)[: len(before)] == before and routes(tmp_path) == expected
+
+
+SLEEPER = """
+import subprocess, sys
+def solve(instance, seed):
+    subprocess.run([sys.executable, "-S", "-c", "import time; open('begun', 'w'); time.sleep(600)"])
+"""
+
+
+def test_a_double_ctrl_c_leaves_nothing_running(tmp_path):
+    (tmp_path / "mine.py").write_text(SLEEPER)
+    command = [*COMMAND, "solve", "sample", "--algorithm", "mine.py:solve"]
+    with subprocess.Popen(command, cwd=tmp_path, stderr=subprocess.PIPE, text=True, preexec_fn=heed_ctrl_c) as process:
+        wait_until((tmp_path / "begun").exists)
+        started = psutil.Process(process.pid).children(recursive=True)
+        process.send_signal(signal.SIGINT)
+        time.sleep(0.002)  # or the two would arrive as one
+        process.send_signal(signal.SIGINT)
+        messages, _ = finish(process)
+    wait_until(lambda: not any(one.is_running() and one.status() != psutil.STATUS_ZOMBIE for one in started))
+    assert len(started) >= 2 and "leaked" not in messages
+
+
+def test_a_notebook_shows_an_interruption_in_a_line():
+    def interrupt(_record):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt) as caught:
+        runner.execute(planned("savings", [cvrp.read("sample")], 1, 1)[0].jobs, interrupt)
+    (shown,) = caught.value._render_traceback_()
+    assert "Finished runs are kept" in shown
 
 
 def test_a_dead_worker_is_replaced(tmp_path, expected):
@@ -137,6 +173,28 @@ def test_a_lost_scheduler_is_an_error(tmp_path):
 
     with pytest.raises(cvrp.InputError, match="scheduler was lost"):
         asyncio.run(lose_it())
+
+
+def test_a_run_that_kills_a_clusters_workers_is_named_and_no_other_is_awaited(monkeypatch):
+    killed, finished, never = futures = [Future() for _ in range(3)]
+    killed.set_exception(KilledWorker("task", None, 3))
+    finished.set_result("its record")
+    executor, arrived = SimpleNamespace(submit=lambda *_: futures.pop(0)), []
+    monkeypatch.setattr(runner, "_cluster", lambda _: nullcontext(executor))
+    with pytest.raises(cvrp.InputError, match="sisr on sample, seed 1 ended each worker that took it"):
+        runner.execute(planned("sisr", [cvrp.read("sample")], 3, 1)[0].jobs, arrived.append, scheduler="a stand-in")
+    assert arrived == ["its record"] and not never.done()
+
+
+def test_the_lock_of_a_job_that_was_killed_on_another_node_lapses(tmp_path, monkeypatch):
+    monkeypatch.setattr(store, "_LEASE_SECONDS", 0.3)
+    with store.writing(path := tmp_path / "runs.jsonl"):
+        (lock,) = tmp_path.iterdir()
+        left = lock.read_text()
+    assert socket.gethostname() in left
+    lock.write_text(left.replace(socket.gethostname(), "another-node"))
+    Appender(path).add(records_in([HERE / "data" / "format-1.jsonl"])[0])
+    assert len(records_in([path])) == 1
 
 
 def users_functions_run_apart(folder, address):

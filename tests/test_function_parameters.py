@@ -166,6 +166,13 @@ def test_one_run_of_a_deterministic_function_gives_a_verdict():
     assert found.verdict == "helps" and found.low == found.high == pytest.approx(100 * (1 - 426 / 286))
 
 
+def test_a_random_function_that_claims_to_be_deterministic_is_refused():
+    write({"lucky.py": f"def solve(instance, seed): return {JOINED} if seed % 2 else {ALONE}"})
+    with pytest.raises(cvrp.InputError, match="costs 286, but 426 with the next seed; drop deterministic=True"):
+        run(Method("lucky.py:solve", deterministic=True))
+    assert not Path("runs/experiment.jsonl").exists()
+
+
 def test_json_is_not_spoilt_by_a_function_that_prints(capfd):
     write({"trips.py": TRIPS + "print('loaded')"})
     status, out, said = call(capfd, "solve", "sample", "--algorithm", "trips.py:solve", "--json")

@@ -5,6 +5,7 @@ On the instance `TOWN`, a vehicle for each customer costs 426, and the routes `J
 
 import dataclasses
 import multiprocessing
+import py_compile
 import random
 import subprocess
 import sys
@@ -14,6 +15,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 from helpers import call, wait_until
+from matplotlib.figure import Figure
 
 import cvrp
 from cvrp.runs.ledger import Mode, new_session
@@ -274,41 +276,134 @@ def test_a_notebooks_function_is_served_until_something_that_it_uses_changes():
 
 
 HELPER = """
-import functools, threading
-VALUE, OPTIONS, LOCK = 0, {"lock": threading.Lock(), "value": 0}, threading.Lock()
+import functools, multiprocessing, threading
+VALUE, OPTIONS, LOCK = 0, {"value": 0}, threading.Lock()
 class Settings:
     value = 0
     @staticmethod
     def default(value=0): return value
 @functools.cache
-def marked(): return 0
-marked.value = 0
+def cached(): return CACHED
+CACHED = 0
 def swapped(): return 0
 settings = Settings()
-settings.lock, settings.other = threading.Lock(), 0
-state, read_state = None, lambda: state
+settings.other = 0
+def trip(route): return route
 def solve(instance, seed):
     import late
-    global state
-    state = seed
-    assert read_state() == seed
-    values = [VALUE, OPTIONS["value"], Settings.value, Settings.default(), marked.value, swapped(), settings.other]
-    return [[1], [2], [3], [4], [5]] if not any([*values, late.VALUE]) else [[*values, late.VALUE]]
+    late.state = seed
+    assert late.read_state() == seed
+    values = [VALUE, OPTIONS["value"], Settings.value, Settings.default(), cached(), swapped(), settings.other]
+    with multiprocessing.Pool(1) as pool:
+        return pool.map(trip, [[*values, late.VALUE]])
 """
 
 
 def test_workers_see_what_a_script_changed_in_its_modules():
-    write({"helper.py": HELPER, "late.py": "VALUE = 0"})
+    write({"helper.py": HELPER, "late.py": "VALUE, state, read_state = 0, None, lambda: state"})
     source = """
 import helper, late
-print(cost(helper.solve))
+def show():
+    print(*cvrp.experiment(helper.solve, town, store="runs", fresh=True).routes[0][0], sep="")
+show()
 helper.VALUE, helper.OPTIONS["value"], helper.Settings.value, helper.Settings.default.__defaults__ = 1, 2, 3, (4,)
-helper.marked.value, helper.swapped, helper.settings.other, late.VALUE = 5, lambda: 6, 7, 8
-helper.state, helper.read_state = 9, eval("lambda: +state", vars(helper))
-for routes in cvrp.experiment(helper.solve, town, runs=2, store="runs", fresh=True, workers=2).routes:
-    print(*routes[0], sep="")
+helper.CACHED, helper.swapped, helper.settings.other, late.VALUE = 5, lambda: 6, 7, 8
+show()
 """
-    assert script(source) == ["426", "12345678", "12345678"]
+    assert script(source) == ["00000000", "12345678"]
+
+
+def test_what_has_no_pickle_is_refused_with_the_way_out():
+    solve = defined("import threading\nlock = threading.Lock()\ndef solve(instance, seed): return lock")
+    with pytest.raises(cvrp.InputError, match=r"solve cannot be sent to a worker: .*lock.*FILE\.py:function"):
+        run(solve)
+
+
+CELLS = f"""
+import dataclasses, enum, numba
+WORDS = {{"one", "two", "three", "four"}}
+Kind = enum.Enum("Kind", "ALONE JOINED")
+@dataclasses.dataclass
+class Plan:
+    kind: Kind = Kind.JOINED
+@numba.njit
+def joins(): return True
+def solve(instance, seed):
+    return {JOINED} if Plan().kind is Kind.JOINED and "one" in WORDS and joins.py_func() else []
+"""
+
+
+def test_a_cells_function_is_known_again_in_a_new_kernel():
+    source = f"import os\nexec(compile({CELLS!r}, f'ipykernel_{{os.getpid()}}/cell.py', 'exec'))\nprint(cost(solve))"
+    assert script(source) + script(source) == ["286", "286"] and stored() == 1
+
+
+READER = f"""
+import json, pathlib, subprocess, sys, tempfile
+def solve(instance, seed):
+    pathlib.Path("log.txt").write_text("begun")
+    with tempfile.TemporaryDirectory() as folder:
+        answer = pathlib.Path(folder, "answer")
+        subprocess.run([sys.executable, "-S", "-c", f"open({{str(answer)!r}}, 'w')"])
+        answer.read_text()
+    try:
+        return json.loads(pathlib.Path("data/routes.json").read_text())
+    except FileNotFoundError:
+        return {ALONE}
+"""
+
+
+def test_a_run_is_served_until_a_file_that_it_read_or_missed_changes():
+    write({"mine.py": READER})
+    for files, cost, count in (
+        ({}, 426, 1),
+        ({"data/routes.json": str(JOINED)}, 286, 2),
+        ({"log.txt": "", "data/unread.json": ""}, 286, 2),
+        ({"data/routes.json": str(ALONE)}, 426, 3),
+    ):
+        write(files)
+        assert (run("mine.py:solve").cost[0], stored()) == (cost, count)
+
+
+def test_a_quick_edit_is_not_hidden_by_bytecode():
+    write({"mine.py": "from helper import solve", "helper.py": f"solve = lambda *_: {ALONE}"})
+    py_compile.compile("helper.py", invalidation_mode=py_compile.PycInvalidationMode.UNCHECKED_HASH)
+    write({"helper.py": f"solve = lambda *_: {JOINED}"})
+    assert run("mine.py:solve").cost[0] == 286
+
+
+@pytest.mark.parametrize("broken", ["mine.py", "helper.py"])
+def test_a_syntax_error_is_one_line(broken):
+    write({"mine.py": "from helper import solve", broken: "\ndef solve(:"})
+    with pytest.raises(cvrp.InputError) as caught:
+        run("mine.py:solve")
+    (shown,) = caught.value._render_traceback_()
+    assert f"({broken}, line 2)" in shown and "\n" not in shown
+
+
+REPORTING = f"""
+import time
+clock = [0]
+time.perf_counter = lambda: clock[0]
+def solve(instance, seed, on_improvement):
+    for cost in (426, 500, 300, 286, 1):
+        clock[0] += 10
+        on_improvement(cost)
+    return {JOINED}
+def silent(instance, seed, iterations):
+    clock[0] += 10
+    return {JOINED}
+"""
+
+
+def test_only_a_function_that_reports_its_improvements_has_a_curve(capsys):
+    write({"mine.py": REPORTING})
+    runs = run({"told": "mine.py:solve", "silent": "mine.py:silent"}, iterations=5)
+    assert runs.trace[0] == [[0, 10, 426], [0, 30, 300], [0, 40, 286]] and list(runs.best_seconds) == [40, 10]
+    for by, curves in (("seconds", ["told"]), ("iterations", [])):
+        cvrp.show.draw_convergence(axes := Figure().subplots(), runs, by)
+        assert [line.get_label() for line in axes.lines] == curves
+    assert call(capsys, "audit", "--runs", "runs")[0] == 0
 
 
 def test_a_helper_that_was_not_reloaded_is_not_taken_for_its_new_text():

@@ -21,12 +21,12 @@ class Method:
         algorithm: A name from the algorithm reference; a function `(instance, seed, ...) -> routes` or its address
             `"mine.py:solve"`; or one of the book's plain programs, such as `"plain:dacs3"`.
         iterations: Its budget. A method with either budget of its own ignores both of the experiment's.
-        seconds: Its time limit. Timed runs cannot be replayed.
+        seconds: Its time limit, in processor time. Timed runs cannot be replayed.
         rounding: The distances that it searches with, if not the instance's own. Its cost is still
             measured by the instance's rule.
         parameters: The algorithm's own, such as `t0=5`. A function gets them, and its budgets, as keywords.
             `deterministic=True` says that a function's seed has no part in its result, so that one run is enough.
-            It is passed on only if the function takes it.
+            A second seed puts that to the test. It is passed on only if the function takes it.
     """
 
     def __init__(

@@ -4,7 +4,7 @@ import hashlib
 import json
 import math
 import platform
-from dataclasses import asdict, dataclass, field, fields
+from dataclasses import asdict, dataclass, field, fields, replace
 from functools import cache, cached_property
 from importlib.metadata import version
 from pathlib import Path
@@ -13,16 +13,18 @@ from typing import Any
 import numpy as np
 
 from cvrp.algorithms import code, peers, registry
-from cvrp.algorithms.solver import solve
+from cvrp.algorithms.solver import Result, solve
+from cvrp.kernels.jit import processor_time
 from cvrp.model.errors import InputError
 from cvrp.model.feasibility import Routes
 from cvrp.model.instance import Instance
 from cvrp.runs.own import plain_programs
 from cvrp.runs.own.arguments import RESERVED
+from cvrp.runs.stopwatch import Stopwatch, Timing, in_full
 
 FORMATS = (1, 2)  # the second adds `code`, and only the runs of an edited engine are written in it
 FUNCTION, SOLUTION_FILE = "function", "solution file"  # stand for the algorithm in runs of outside methods
-_TRACE_POINTS = 16
+TRACE_POINTS = 16
 
 # The values that a run's id leaves out. They are written down, since an edit of a default must change no id.
 FIRST_DEFAULTS: dict[str, dict[str, Any]] = json.loads(Path(__file__).with_name("first_defaults.json").read_bytes())
@@ -195,10 +197,7 @@ def perform(run: Run, instance: Instance) -> Record:
         raise InputError(f"{run} is of revision {run.revision}, but the installed code is revision {revision}")
     if run.code != code.edit_of(run.algorithm):
         raise InputError(f"the code of {run.algorithm} has changed since it was loaded; restart Python or the kernel")
-    peers.load(registry.find(run.algorithm).packages)
-    result = solve(
-        instance, run.algorithm, seed=run.seed, iterations=run.iterations, seconds=run.seconds, **run.parameters
-    )
+    result = _result_of(run, instance)
     trace = [[iteration, round(seconds, 4), round(cost, 4)] for iteration, seconds, cost in _thin(result.trace)]
     best_iteration, best_seconds, _ = trace[-1] if trace else (0, 0.0, None)
     return Record(
@@ -217,12 +216,31 @@ def perform(run: Run, instance: Instance) -> Record:
     )
 
 
+def _result_of(run: Run, instance: Instance) -> Result:
+    """A time limit is of processor time, so a busy machine makes the run slower but no worse."""
+    options = {"seed": run.seed, "iterations": run.iterations, **run.parameters}
+    if run.seconds:
+        options["timer"] = processor_time
+    packages = registry.find(run.algorithm).packages
+    if not packages or not run.seconds:
+        return solve(instance, run.algorithm, seconds=run.seconds, **options)
+
+    def attempt(seconds: float) -> tuple[Result, Timing]:
+        stopwatch = Stopwatch()
+        return solve(instance, run.algorithm, seconds=seconds, **options), stopwatch.by_the_processor()
+
+    peers.load(packages)
+    result, timing = in_full(attempt, run.seconds, str(run))  # some outside solvers go by the wall clock
+    trace = [(iteration, timing.seconds, cost) for iteration, _, cost in result.trace]  # they answer at their end
+    return replace(result, seconds=timing.seconds, trace=trace)
+
+
 def _thin(trace: list[tuple[int, float, float]]) -> list[tuple[int, float, float]]:
     """The first and last improvement, and the best by each of a few geometrically spaced iterations."""
-    if len(trace) <= _TRACE_POINTS:
+    if len(trace) <= TRACE_POINTS:
         return trace
     iterations = [point[0] for point in trace]
-    marks = np.geomspace(max(iterations[0], iterations[-1] / 3000, 1), max(iterations[-1], 1), _TRACE_POINTS - 1)
+    marks = np.geomspace(max(iterations[0], iterations[-1] / 3000, 1), max(iterations[-1], 1), TRACE_POINTS - 1)
     kept = {0, len(trace) - 1, *(np.searchsorted(iterations, marks.round(), side="right") - 1).clip(0)}
     return [trace[index] for index in sorted(kept)]
 

@@ -1,19 +1,14 @@
 """Does runs on an executor: local processes by default, Dask for a cluster."""
 
-import multiprocessing
-import os
-import signal
 import sys
-import threading
 import time
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import BrokenExecutor, Executor, Future, ProcessPoolExecutor, as_completed
-from contextlib import ExitStack, contextmanager, suppress
-from types import ModuleType
+from concurrent.futures import FIRST_COMPLETED, Executor, Future, as_completed, wait
+from contextlib import contextmanager
+from itertools import islice
 from typing import Any, NamedTuple
 
 import loky
-import psutil
 from tqdm import tqdm
 
 from cvrp.algorithms.parameters import checked_number
@@ -21,7 +16,8 @@ from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.runs import worker
 from cvrp.runs.own.loading import UsersCode
-from cvrp.runs.records import Record, Run, perform
+from cvrp.runs.pools import Submit, WorkerDied, pool_of
+from cvrp.runs.records import SOLUTION_FILE, Record, Run, perform
 
 
 class Job(NamedTuple):
@@ -29,16 +25,13 @@ class Job(NamedTuple):
     instance: Instance
     perform: Callable[..., Record] = perform  # takes the run, the instance, and the answer of `code` if there is one
     code: UsersCode | None = None
+    is_evidence: bool = True  # a function's lone run is not: it goes by the wall clock, and gets no second seed
 
 
-class _WorkerDied(Exception):
-    """Its text says how."""
-
+Arrived = Callable[[Record], None]
 
 _CONNECT_SECONDS = 10
 _SCHEDULER_LOST = f"the Dask scheduler was lost, or has cancelled runs{worker.NOTHING_LOST}"
-_SIGKILL = 9  # Windows has no name for it
-_launch_lock = threading.Lock()
 
 
 def available_cores() -> int:
@@ -46,9 +39,20 @@ def available_cores() -> int:
     return int(loky.cpu_count())
 
 
+@contextmanager
+def stopping_in_a_line() -> Iterator[None]:
+    """What a notebook shows of an interruption."""
+    try:
+        yield
+    except KeyboardInterrupt as stop:
+        vars(stop)["_render_traceback_"] = lambda: ["Stopped. Finished runs are kept; run this again to do the rest."]
+        raise
+
+
+@stopping_in_a_line()
 def execute(
     jobs: Sequence[Job],
-    finished: Callable[[Record], None],
+    finished: Arrived,
     workers: int | None = None,
     scheduler: str | None = None,
     title: str = "runs",
@@ -56,11 +60,10 @@ def execute(
 ) -> None:
     """Do every job, passing each record to `finished` as it arrives. Dead workers are replaced.
 
-    Without a title there is no progress bar. At `deadline`, a `time.monotonic`, the runs under way are given up with
-    a `TimeoutError`.
+    No method runs in this process, where anything may have been changed in memory. Without a title there is no
+    progress bar. At `deadline`, a `time.monotonic`, the runs under way are given up with a `TimeoutError`.
     """
-    if workers is not None:
-        checked_number("workers", workers, int, 1, 1024)
+    workers = available_cores() if workers is None else checked_number("workers", workers, int, 1, 1024)
     distinct = list({job.run.id: job for job in jobs}.values())
     look: dict[str, Any] = {"unit": "run", "smoothing": 0, "mininterval": 1}
     with tqdm(total=len(distinct), desc=title, disable=not title, file=sys.stderr, **look) as bar:
@@ -72,147 +75,107 @@ def execute(
         if scheduler:
             _on_cluster(distinct, arrived, scheduler, deadline)
             return
-        timed = any(job.run.seconds for job in jobs)
-        for code in dict.fromkeys(job.code for job in distinct):  # two methods' modules may share a name
-            its_jobs = [job for job in distinct if job.code == code]
-            _locally(its_jobs, arrived, workers or available_cores(), timed, deadline)
+        by_code: dict[UsersCode | None, list[Job]] = {}  # two methods' modules may share a name
+        for job in distinct:
+            if job.run.algorithm == SOLUTION_FILE:
+                arrived(job.perform(job.run, job.instance))
+            else:
+                by_code.setdefault(job.code, []).append(job)
+        for its_jobs in by_code.values():
+            _locally(its_jobs, arrived, workers, deadline)
 
 
-def _locally(
-    jobs: list[Job], arrived: Callable[[Record], None], workers: int, timed: bool, deadline: float | None
-) -> None:
-    if min(workers, len(jobs)) == 1 and not timed and jobs[0].code is None and deadline is None:
-        for job in jobs:
-            arrived(job.perform(job.run, job.instance))  # spares the start of a process
-        return
-    waiting = {job.run.id: job for job in jobs}
+def _locally(jobs: list[Job], arrived: Arrived, workers: int, deadline: float | None) -> None:
+    """All the jobs are of one user's function, or of none."""
+    waiting, code = {job.run.id: job for job in jobs}, jobs[0].code
+    timed = any(job.run.seconds for job in jobs)
 
     def done(record: Record) -> None:
         arrived(record)
         del waiting[record.run.id]
 
     while waiting:
+        size = min(workers, len(waiting), available_cores() if timed else workers)
         try:
-            _in_processes(list(waiting.values()), done, workers, timed, deadline)
-        except _WorkerDied:
-            # Any of the runs under way may be the cause, so these are done again one by one.
-            suspects = list(waiting.values())[:workers]
-            try:
-                _in_processes(suspects, done, 1, timed, deadline)
-            except _WorkerDied as death:
-                if culprit := next((job for job in suspects if job.run.id in waiting), None):
-                    raise _blame(culprit, death) from None
+            with pool_of(size, code, pinned=timed, kept=code is None and not timed) as submit:
+                _in_turn(list(waiting.values()), done, submit, size, deadline)
+        except WorkerDied:
+            for suspect in list(waiting.values())[:size]:  # any of the runs under way may be the cause
+                done(_alone(suspect, timed, deadline))
 
 
-def _blame(job: Job, death: _WorkerDied) -> InputError:
-    return InputError(f"{job.run} {death}{worker.NOTHING_LOST}")
-
-
-def _in_processes(
-    jobs: list[Job], arrived: Callable[[Record], None], workers: int, timed: bool, deadline: float | None = None
-) -> None:
-    """All the jobs are of one user's function, or of none."""
-    if not jobs:
-        return
-    code = jobs[0].code
-    context = multiprocessing.get_context("spawn")  # forking a process that has threads can deadlock
-    with _launching() as safe_path:
-        started = context.Value("i", 0) if timed else None
-        pool = ProcessPoolExecutor(min(workers, len(jobs)), context, worker.start, (started, code, safe_path))
-    processes = pool._processes  # it fills as they start; Python has no public way to them
+def _alone(job: Job, pinned: bool = False, deadline: float | None = None) -> Record:
     try:
-        with _launching():
-            futures = {_submit(pool, job): job for job in jobs}
-        for job, result in _results(futures, deadline):
-            arrived(result if code is None else job.perform(job.run, job.instance, result))
-    except BrokenExecutor:
-        pool.shutdown()
-        raise _WorkerDied(_manner_of_death(next(iter(processes.values())).exitcode)) from None
-    except BaseException:
-        for process in list(processes.values()):
-            _kill_with_children(process.pid)  # Ctrl-C must not wait for a long run
-        raise
-    finally:
-        pool.shutdown(cancel_futures=True)
+        with pool_of(1, job.code, pinned) as submit:
+            return _record(job, _start(submit, job).result(_left(deadline)))
+    except WorkerDied as death:
+        raise InputError(f"{job.run} {death}{worker.NOTHING_LOST}") from None
 
 
-def _kill_with_children(pid: int | None) -> None:
-    """A solver's own process, such as Java, would go on and slow the next timed run."""
-    with suppress(psutil.NoSuchProcess):
-        parent = psutil.Process(pid)
-        for process in [parent, *parent.children(recursive=True)]:
-            with suppress(psutil.NoSuchProcess):
-                process.kill()
-
-
-def _submit(pool: Executor, job: Job) -> Future[Any]:
-    if job.code is None:
-        return pool.submit(job.perform, job.run, job.instance)
-    run = job.run
-    budget = {name: value for name, value in {"iterations": run.iterations, "seconds": run.seconds}.items() if value}
-    return pool.submit(worker.answer, str(run), job.instance, run.seed, run.arguments, budget)
-
-
-def _manner_of_death(status: int | None) -> str:
-    if status is None or status >= 0:
-        return f"ended the interpreter with exit status {status}"
-    if -status == _SIGKILL:
-        return "was killed, perhaps for lack of memory"
-    return f"crashed the interpreter ({signal.strsignal(-status)})"
-
-
-def _results(futures: dict[Future[Any], Job], deadline: float | None) -> Iterator[tuple[Job, Any]]:
-    """Results as they finish. After a failure no more jobs start, and no finished run is lost."""
-    failure: BaseException | None = None
-    for future in as_completed(futures, None if deadline is None else deadline - time.monotonic()):
-        if future.cancelled():  # by us after a failure, or else by Dask
-            failure = failure or InputError(_SCHEDULER_LOST)
-        elif (error := future.exception()) is None:
-            yield futures[future], future.result()
-        elif failure is None:
-            failure = error
-            if not isinstance(error, BrokenExecutor):
-                for other in futures:
-                    other.cancel()
+def _in_turn(jobs: list[Job], arrived: Arrived, submit: Submit, at_once: int, deadline: float | None) -> None:
+    """After a failure no more jobs start, and those under way are still awaited."""
+    queue, failure = iter(jobs), None
+    under_way = {_start(submit, job): job for job in islice(queue, at_once)}
+    while under_way:
+        if not (ended := wait(under_way, _left(deadline), FIRST_COMPLETED).done):
+            raise TimeoutError
+        for future in ended:
+            job, failure = under_way.pop(future), failure or future.exception()
+            if not future.exception():
+                arrived(_record(job, future.result()))
+        if not failure:
+            under_way |= {_start(submit, job): job for job in islice(queue, len(ended))}
     if failure:
         raise failure
 
 
-@contextmanager
-def _launching() -> Iterator[str | None]:
-    """Keeps the user's files out of a new process's start, and gives the user's own PYTHONSAFEPATH.
-
-    The process would run their script again, unless that guards itself with `if __name__ == ...`, and it would take
-    a `random.py` in the working folder for Python's. A pool's worker is a daemon, which may start no process for
-    fear of orphans; ours end with their parent.
-    """
-    with _launch_lock, ExitStack() as undo:
-        process, safe_path = multiprocessing.current_process(), os.environ.get("PYTHONSAFEPATH")
-        undo.callback(setattr, process, "daemon", process.daemon)
-        undo.callback(sys.modules.update, __main__=sys.modules["__main__"])
-        if safe_path is None:
-            undo.callback(os.environ.pop, "PYTHONSAFEPATH")
-        process.daemon, sys.modules["__main__"] = False, ModuleType("__main__")
-        os.environ["PYTHONSAFEPATH"] = safe_path or "1"
-        yield safe_path
+def _start(submit: Submit, job: Job) -> Future[Any]:
+    run = job.run
+    if job.code is None:
+        return submit(job.perform, run, job.instance)
+    call = worker.Call(str(run), job.instance, run.seed, run.arguments, run.iterations, run.seconds, job.is_evidence)
+    return submit(worker.answer, call)
 
 
-def _on_cluster(jobs: list[Job], arrived: Callable[[Record], None], address: str, deadline: float | None) -> None:
+def _record(job: Job, result: Any) -> Record:
+    return result if job.code is None else job.perform(job.run, job.instance, result)
+
+
+def _left(deadline: float | None) -> float | None:
+    if deadline is not None and deadline <= time.monotonic():
+        raise TimeoutError
+    return None if deadline is None else deadline - time.monotonic()
+
+
+def _on_cluster(jobs: list[Job], arrived: Arrived, address: str, deadline: float | None) -> None:
+    """After a failure, what has finished is kept. Closing the client cancels the rest."""
     with _cluster(address) as executor:
-        for _, record in _results({executor.submit(_perform_remotely, job): job for job in jobs}, deadline):
-            arrived(record)
+        futures = {executor.submit(_perform_remotely, job): job for job in jobs}
+        for future in as_completed(list(futures), _left(deadline)):
+            job = futures.pop(future)
+            if not _has_succeeded(future):
+                for other in filter(_has_succeeded, futures):
+                    arrived(other.result())
+                raise _failure_of(future, job)
+            arrived(future.result())
+
+
+def _has_succeeded(future: Future[Record]) -> bool:
+    return future.done() and not future.cancelled() and future.exception() is None
+
+
+def _failure_of(future: Future[Record], job: Job) -> BaseException:
+    from distributed import KilledWorker
+
+    error = None if future.cancelled() else future.exception()
+    if isinstance(error, KilledWorker):
+        return InputError(f"{job.run} ended each worker that took it, perhaps for lack of memory{worker.NOTHING_LOST}")
+    return error or InputError(_SCHEDULER_LOST)
 
 
 def _perform_remotely(job: Job) -> Record:
-    """A cluster's worker outlives edits and serves many methods, so a user's function gets a process of its own."""
-    if job.code is None:
-        return job.perform(job.run, job.instance)
-    records: list[Record] = []
-    try:
-        _in_processes([job], records.append, 1, timed=False)
-    except _WorkerDied as death:
-        raise _blame(job, death) from None
-    return records[0]
+    """A cluster's worker outlives edits and may do several jobs at once, so some get a process of their own."""
+    return _alone(job) if job.code or job.run.seconds else job.perform(job.run, job.instance)
 
 
 @contextmanager

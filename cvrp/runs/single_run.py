@@ -55,7 +55,7 @@ def solve(
         raise InputError(f"{function.name} can be given neither threads nor starting routes; use sisr")
     parameters |= {name: value for name, value in budget.items() if value is not None}
     job = function.first_job(instance, parameters, iterations, seconds)
-    return _result_of(job._replace(run=replace(job.run, seed=seed)))
+    return _result_of(job._replace(run=replace(job.run, seed=seed), is_evidence=False))
 
 
 def _result_of(job: Job) -> Result:
@@ -69,5 +69,5 @@ def _result_of(job: Job) -> Result:
     record = records[0]
     # Routes without a cost may name customers that do not exist.
     routes, cost = ([], math.inf) if record.cost is None else (record.routes, record.cost)
-    trace = [(record.iterations, record.seconds, cost)] if record.feasible else []
+    trace = [(record.iterations, seconds, best) for _, seconds, best in record.trace]
     return Result(routes, cost, record.iterations, record.seconds, trace, tuple(record.measures.get("faults", ())))

@@ -84,11 +84,14 @@ def draw_agreement(axes: Axes, estimates: Mapping[str, Any], first_colour: int =
 
 
 def draw_convergence(axes: Axes, runs: pd.DataFrame, by: str = "iterations", first_colour: int = 0) -> None:
-    """Each run's best cost so far against `iterations` or `seconds`, a colour per method, on a logarithmic axis."""
+    """Each run's best cost so far against `iterations` or `seconds`, a colour per method, on a logarithmic axis.
+
+    A run of which only the end is known has no curve. A function's `on_improvement` gives one against `seconds`.
+    """
     column, earliest = {"iterations": (0, 1), "seconds": (1, 1e-3)}[by]
     for index, (method, its_runs) in enumerate(runs.groupby("method", sort=False), first_colour):
         for trace, end in zip(its_runs["trace"], its_runs[by], strict=True):
-            if trace:
+            if trace and trace[0][column] < end:
                 x = np.maximum([*(point[column] for point in trace), end], earliest)
                 y = [*(point[2] for point in trace), trace[-1][2]]
                 line: dict[str, Any] = {"color": colour(index), "marker": marker(index), "linewidth": 1.2}

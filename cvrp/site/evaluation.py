@@ -18,8 +18,9 @@ from cvrp.model.errors import InputError
 from cvrp.runs.experiment import MissingRuns
 from cvrp.runs.labels import labels_path, labels_text, write_whole
 from cvrp.runs.ledger import Ledger, Mode, Session, new_session, session
-from cvrp.runs.own.module_state import CELL
 from cvrp.site.page import Page
+
+CELL = "<cell>"
 
 
 @dataclass

@@ -52,12 +52,8 @@ def keywords_of(function: Any) -> Keywords:
     return Keywords(tuple(named), any(one.kind == one.VAR_KEYWORD for one in parameters))
 
 
-def keywords_in(source: bytes, name: str) -> Keywords:
+def keywords_in(module: ast.Module, name: str) -> Keywords:
     """Without executing the file. Only a function that one undecorated `def` makes can be known so."""
-    try:
-        module = ast.parse(source)
-    except (SyntaxError, ValueError):
-        return UNKNOWN  # its worker will say what is wrong
     bindings = [node for node in ast.walk(module) if _name_bound_by(node) == name]
     if len(bindings) != 1 or not isinstance(made := bindings[0], ast.FunctionDef):
         return UNKNOWN

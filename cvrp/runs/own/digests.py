@@ -1,22 +1,27 @@
-"""Hashes of the code that a run of a user's function stood on.
-
-Nothing is guessed from the code's text. The worker notes every folder from which it imported a module of the user's,
-and the run is served only while no file of code in those folders has changed.
-"""
+"""Hashes of the files that a run of a user's function stood on, and whether they still hold."""
 
 import hashlib
 import os
-import sys
-import time
+import site
+import sysconfig
 from collections.abc import Iterable, Iterator, Mapping
+from functools import cache
 from pathlib import Path
 
 from cvrp import project
-from cvrp.runs.own.module_state import users_modules
 
-_CODE = (".py", ".so", ".pyd", ".dll", ".dylib")
-_FOLDER = "folder "  # starts a folder's key among a record's versions
-_ENGINES = "engines"
+CODE = (".py", ".so", ".pyd", ".dll", ".dylib")
+FILE, FOLDER, ENGINES = "file", "folder", "engines"  # the first word of a key among a record's versions
+
+_LIBRARIES = [
+    Path(folder).resolve() for folder in (sysconfig.get_path("stdlib"), *site.getsitepackages(), str(project.PACKAGE))
+]
+
+
+@cache
+def is_library(file: str) -> bool:
+    path = Path(file).resolve()
+    return "site-packages" in path.parts or any(path.is_relative_to(folder) for folder in _LIBRARIES)
 
 
 def digest(*parts: bytes) -> str:
@@ -31,45 +36,33 @@ def relative(path: Path, home: Path) -> str:
     return Path(os.path.relpath(path, home) if path.anchor == home.anchor else path).as_posix()
 
 
-def imported_code(home: Path, since: float) -> dict[str, str]:
-    """The digests of what this process, started at `since`, has imported: the user's folders, and our engines."""
-    noted = {}
-    for folder in sorted({Path(file).parent.resolve() for file in users_modules().values()}):
-        noted[_FOLDER + relative(folder, home)] = _digest_of(folder, since) or f"changed after {since}"
-    if "cvrp.algorithms" in sys.modules or "cvrp.kernels" in sys.modules:
-        noted[_ENGINES] = digest(*project.LOADED_SOURCES.values())
-    return noted
-
-
 def unchanged(versions: Iterable[Mapping[str, str]], home: Path) -> bool:
-    """Whether all the code that these records note is still as it was."""
+    """Whether all that these records note is still as it was."""
     for key, then in {item for noted in versions for item in noted.items()}:
-        if key == _ENGINES and digest(*project.engine_sources().values()) != then:
+        kind, _, place = key.partition(" ")
+        if kind == ENGINES and digest(*project.engine_sources().values()) != then:
             return False
-        if key.startswith(_FOLDER) and _digest_of(home / key.removeprefix(_FOLDER)) != then:
+        if kind in (FILE, FOLDER) and (of_file if kind == FILE else of_folder)(home / place) != then:
             return False
     return True
 
 
-def _digest_of(folder: Path, untouched_since: float | None = None) -> str | None:
-    """None if we cannot tell what the folder held."""
-    parts = []
+def of_file(path: Path) -> str:
     try:
-        for path in _code_in(folder):
-            parts += [os.fsencode(relative(path, folder)), path.read_bytes()]
-            status = path.stat()
-            times = (status.st_mtime, status.st_ctime)
-            if untouched_since and any(untouched_since < touched <= time.time() for touched in times):
-                return None
+        with path.open("rb") as file:
+            return hashlib.file_digest(file, "sha256").hexdigest()[:16]
     except OSError:
-        return None
-    return digest(*parts)
+        return "unreadable"
+
+
+def of_folder(folder: Path) -> str:
+    return digest(*(os.fsencode(f"{relative(path, folder)} {of_file(path)}") for path in _code_in(folder)))
 
 
 def _code_in(folder: Path) -> Iterator[Path]:
     """With that of its packages. Other subfolders may be vast, and count once something is imported from them."""
-    for path in sorted(folder.iterdir()):
-        if path.suffix in _CODE and os.path.isfile(path) and os.access(path, os.R_OK):
+    for path in sorted(folder.glob("*")):
+        if path.suffix in CODE and os.path.isfile(path):
             yield path
         elif os.path.isfile(path / "__init__.py"):
             yield from _code_in(path)

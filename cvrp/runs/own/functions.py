@@ -1,7 +1,7 @@
 """A user's function as a method: what tells it from others, and its jobs."""
 
+import ast
 import os
-import pickle
 import re
 from collections import defaultdict
 from collections.abc import Callable
@@ -13,7 +13,7 @@ from typing import Any
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.runs import store
-from cvrp.runs.own import arguments, digests, module_state, plain_programs
+from cvrp.runs.own import arguments, by_value, digests, plain_programs
 from cvrp.runs.own.arguments import Keywords
 from cvrp.runs.own.judging import own_run, record_of
 from cvrp.runs.own.loading import InFile, InMemory, UsersCode
@@ -75,10 +75,10 @@ def _in_memory(function: Any) -> Function:
     """Its digest covers all that its workers are sent."""
     name = name_of(function)
     try:
-        code = InMemory(module_state.pickled(function), module_state.capture(), Path.cwd())
+        pickle, digest = by_value.pickled(function)
     except Exception as error:  # pickling runs the user's objects' own code
-        raise InputError(f"{name} cannot be sent to a worker: {error}") from None
-    digest = digests.digest(code.pickle, pickle.dumps(code.modules))
+        raise InputError(f"{name} cannot be sent to a worker: {error}; name it as FILE.py:function") from None
+    code = InMemory(pickle, Path.cwd())
     return Function(name, digest, code, arguments.keywords_of(function), arguments.bound_by(function))
 
 
@@ -87,7 +87,10 @@ def _in_file(path: Path, name: str) -> Function:
     if not path.is_file():
         raise InputError(f"{path} is not a file")
     source = path.read_bytes()
-    keywords = arguments.keywords_in(source, name)
+    try:
+        keywords = arguments.keywords_in(ast.parse(source, path.name), name)
+    except (SyntaxError, ValueError) as error:
+        raise InputError(f"{path} has a syntax error: {error}") from None
     if program := plain_programs.program_at(path, name):
         address = plain_programs.PREFIX + program.path.stem
         return Function(address, plain_programs.digest_of(program.source), program, keywords)
@@ -123,7 +126,7 @@ def renewer(folder: Path) -> Callable[[Job], Job]:
 
 
 def _numbered_digest(folder: Path, name: str, stem: str, home: Path) -> str:
-    """What a function imports is known only once it has run, so its digest gains a number that counts edits to that."""
+    """What a function reads is known only once it has run, so its digest gains a number that counts edits to that."""
     editions = defaultdict(list)
     for record in store.records_in(store.files_in(folder, ""), f"{stem}-"):
         if record.run.algorithm == FUNCTION and record.run.name == name:

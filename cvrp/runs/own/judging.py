@@ -2,9 +2,11 @@
 
 import math
 
+import numpy as np
+
 from cvrp.model.feasibility import check
 from cvrp.model.instance import Instance
-from cvrp.runs.records import Record, Run, processor, versions
+from cvrp.runs.records import TRACE_POINTS, Record, Run, processor, versions
 from cvrp.runs.worker import Answer
 
 _MOST_FAULTS = 3
@@ -23,6 +25,7 @@ def record_of(run: Run, instance: Instance, answer: Answer) -> Record:
         verdict = check(instance, routes)
         cost, faults = verdict.cost, list(verdict.faults[:_MOST_FAULTS])
     seconds = round(answer.seconds, 4)
+    trace = [] if faults else _trace(answer, cost)
     return Record(
         run=run,
         routes=routes,
@@ -31,9 +34,18 @@ def record_of(run: Run, instance: Instance, answer: Answer) -> Record:
         iterations=answer.iterations,
         seconds=seconds,
         best_iteration=answer.iterations,
-        best_seconds=seconds,
-        trace=[] if faults else [[answer.iterations, seconds, round(cost, 4)]],
+        best_seconds=trace[-1][1] if trace else seconds,
+        trace=trace,
         measures={"faults": faults} if faults else {},
-        versions=versions() | (answer.folders or {}),
+        versions=versions() | (answer.files or {}),
         cpu=processor(),
     )
+
+
+def _trace(answer: Answer, cost: float) -> list[list[float]]:
+    """What the function reported, down to the cost that we checked. It tells no iteration, so all get the last."""
+    reported, hair = answer.improvements, 1e-6 * cost  # it may add up in single precision
+    reached = next((at for at, claimed in reported if abs(claimed - cost) <= hair), answer.seconds)
+    points = [*(point for point in reported if point[1] > cost + hair), (reached, cost)]
+    kept = np.linspace(0, len(points) - 1, min(len(points), TRACE_POINTS)).round().astype(int)
+    return [[answer.iterations, round(points[index][0], 4), round(points[index][1], 4)] for index in kept]

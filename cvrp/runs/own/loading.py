@@ -3,17 +3,16 @@
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cache, cached_property
-from importlib.machinery import ModuleSpec, PathFinder, SourceFileLoader
-from importlib.util import find_spec, module_from_spec, spec_from_file_location
+from functools import cached_property
+from importlib.util import find_spec
 from pathlib import Path
-from types import CodeType, ModuleType
-from typing import Any, ClassVar
-
-import cloudpickle
+from types import ModuleType
+from typing import Any
 
 from cvrp.model.errors import InputError
-from cvrp.runs.own.module_state import ModuleState, is_library, restore
+from cvrp.runs.own.by_value import executed, unpickled
+from cvrp.runs.own.digests import is_library
+from cvrp.runs.own.opened_files import OpenedFiles
 
 
 @dataclass(frozen=True, eq=False)
@@ -25,10 +24,10 @@ class InFile:
     source: bytes  # as it was when its digest was taken
     home: Path | None  # its folder; None for a plain program, which stands on no other file
 
-    def prepare(self) -> None:
+    def prepare(self, opened: OpenedFiles) -> None:
         # Its neighbours come before the caller's own modules, but a `random.py` must hide no library.
         sys.path[:] = dict.fromkeys([*filter(is_library, sys.path), str(self.path.parent), *sys.path])
-        _UsersLoader.install({})
+        opened.note(self.path)  # its text was sent, so it is never opened
 
     def load(self) -> Callable[..., Any]:
         if not callable(function := getattr(self._module, self.name, None)):
@@ -51,67 +50,16 @@ class InMemory:
     """A function that was passed as an object, with what its interpreter held."""
 
     pickle: bytes
-    modules: dict[str, ModuleState]
     home: Path
 
-    def prepare(self) -> None:
-        _UsersLoader.install(self.modules)
+    def prepare(self, opened: OpenedFiles) -> None:
+        """Nothing: it opens whatever it needs."""
 
     def load(self) -> Callable[..., Any]:
-        function = cloudpickle.loads(self.pickle)
+        function = unpickled(self.pickle)
         if getattr(function, "__module__", None) == "__main__":  # a process pool looks for a script's functions there
             vars(sys.modules["__main__"]).update(getattr(function, "__globals__", {}))
         return function
 
 
 UsersCode = InFile | InMemory
-
-
-@cache
-def executed(name: str, path: Path, source: bytes) -> ModuleType:
-    spec = spec_from_file_location(name, path)
-    assert spec is not None
-    module = sys.modules[name] = module_from_spec(spec)
-    exec(compile(source, path, "exec", dont_inherit=True), vars(module))
-    return module
-
-
-class _UsersLoader(SourceFileLoader):
-    """Imports a user's modules from their source, and then gives them the values that the caller held."""
-
-    _states: ClassVar[dict[str, ModuleState]] = {}
-    _unrestored: ClassVar[list[str]] = []
-    _open_imports = 0
-
-    @classmethod
-    def install(cls, states: dict[str, ModuleState]) -> None:
-        cls._states = states
-        sys.meta_path.insert(sys.meta_path.index(PathFinder), cls)
-
-    @classmethod
-    def find_spec(cls, name: str, path: Any = None, _target: Any = None, /) -> ModuleSpec | None:
-        if name in cls._states and Path(cls._states[name].file).is_file():
-            spec = spec_from_file_location(name, cls._states[name].file)
-        else:
-            spec = PathFinder.find_spec(name, path)
-        if spec is None or not isinstance(spec.loader, SourceFileLoader) or is_library(spec.loader.path):
-            return None
-        spec.loader = cls(name, spec.loader.path)
-        return spec
-
-    def get_code(self, _name: str) -> CodeType:
-        """Cached bytecode can miss a quick edit."""
-        return self.source_to_code(self.get_data(self.path), self.path)
-
-    def exec_module(self, module: ModuleType) -> None:
-        """Values are restored once no module is half imported, since they may refer to any."""
-        _UsersLoader._open_imports += 1
-        try:
-            super().exec_module(module)
-        finally:
-            _UsersLoader._open_imports -= 1
-        if self.name in self._states:
-            self._unrestored.append(self.name)
-        while self._unrestored and not self._open_imports:
-            name = self._unrestored.pop(0)
-            restore(name, self._states[name])

@@ -14,7 +14,8 @@ from cvrp import project
 from cvrp.algorithms import code
 from cvrp.model.errors import InputError, unknown
 from cvrp.runs.own import digests
-from cvrp.runs.own.loading import InFile, executed
+from cvrp.runs.own.by_value import executed
+from cvrp.runs.own.loading import InFile
 
 PREFIX, ENTRY = "plain:", "solve"
 _LIBRARIES = {"numpy", "numba", *sys.stdlib_module_names}
