@@ -15,6 +15,7 @@ from cvrp.algorithms.parameters import checked_number
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.runs import worker
+from cvrp.runs.own.calling import NOTHING_LOST, Call
 from cvrp.runs.own.loading import UsersCode
 from cvrp.runs.pools import Submit, WorkerDied, pool_of
 from cvrp.runs.records import SOLUTION_FILE, Record, Run, perform
@@ -31,7 +32,7 @@ class Job(NamedTuple):
 Arrived = Callable[[Record], None]
 
 _CONNECT_SECONDS = 10
-_SCHEDULER_LOST = f"the Dask scheduler was lost, or has cancelled runs{worker.NOTHING_LOST}"
+_SCHEDULER_LOST = f"the Dask scheduler was lost, or has cancelled runs{NOTHING_LOST}"
 
 
 def available_cores() -> int:
@@ -109,7 +110,7 @@ def _alone(job: Job, pinned: bool = False, deadline: float | None = None) -> Rec
         with pool_of(1, job.code, pinned) as submit:
             return _record(job, _start(submit, job).result(_left(deadline)))
     except WorkerDied as death:
-        raise InputError(f"{job.run} {death}{worker.NOTHING_LOST}") from None
+        raise InputError(f"{job.run} {death}{NOTHING_LOST}") from None
 
 
 def _in_turn(jobs: list[Job], arrived: Arrived, submit: Submit, at_once: int, deadline: float | None) -> None:
@@ -133,7 +134,7 @@ def _start(submit: Submit, job: Job) -> Future[Any]:
     run = job.run
     if job.code is None:
         return submit(job.perform, run, job.instance)
-    call = worker.Call(str(run), job.instance, run.seed, run.arguments, run.iterations, run.seconds, job.is_evidence)
+    call = Call(str(run), job.instance, run.seed, run.arguments, run.iterations, run.seconds, job.is_evidence)
     return submit(worker.answer, call)
 
 
@@ -169,7 +170,7 @@ def _failure_of(future: Future[Record], job: Job) -> BaseException:
 
     error = None if future.cancelled() else future.exception()
     if isinstance(error, KilledWorker):
-        return InputError(f"{job.run} ended each worker that took it, perhaps for lack of memory{worker.NOTHING_LOST}")
+        return InputError(f"{job.run} ended each worker that took it, perhaps for lack of memory{NOTHING_LOST}")
     return error or InputError(_SCHEDULER_LOST)
 
 

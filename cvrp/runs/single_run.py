@@ -12,9 +12,9 @@ from cvrp.algorithms.solver import Result
 from cvrp.model.errors import InputError
 from cvrp.model.instance import Instance
 from cvrp.runs.own import functions
+from cvrp.runs.own.calling import NOTHING_LOST
 from cvrp.runs.records import Record
 from cvrp.runs.runner import Job, execute
-from cvrp.runs.worker import NOTHING_LOST
 
 
 def solve(

@@ -6,8 +6,8 @@ import numpy as np
 
 from cvrp.model.feasibility import check
 from cvrp.model.instance import Instance
+from cvrp.runs.own.calling import Answer
 from cvrp.runs.records import TRACE_POINTS, Record, Run, processor, versions
-from cvrp.runs.worker import Answer
 
 _MOST_FAULTS = 3
 

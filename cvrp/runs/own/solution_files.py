@@ -13,10 +13,10 @@ from typing import Any
 from cvrp.algorithms import registry
 from cvrp.formats.solution import read_solution
 from cvrp.model.instance import Instance
+from cvrp.runs.own.calling import Answer
 from cvrp.runs.own.judging import own_run, record_of
 from cvrp.runs.records import SOLUTION_FILE
 from cvrp.runs.runner import Job
-from cvrp.runs.worker import Answer
 
 
 @dataclass(frozen=True)
