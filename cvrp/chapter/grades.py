@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from cvrp.evidence.agreement import Agreement
 from cvrp.evidence.effect import HELPS, HURTS, Effect
-from cvrp.evidence.estimate import NO_DATA, TOO_FEW_RUNS, UNDECIDED
+from cvrp.evidence.estimate import NO_DATA, OTHER_PROCESSOR, TOO_FEW_RUNS, UNDECIDED
 
 YES, PARTLY, NO, NOT_SHOWN = "Yes", "Partly", "No", "Not shown"
 AS_PRINTED, WITH_ADDITIONS, AGAINST_TEXT = "as printed", "only with our additions", "only against its text"
@@ -16,6 +16,7 @@ _IN_A_CHECK = {HELPS: "it helps", HURTS: "it loses", "negligible": "it gains not
 _UNGRADED = {
     NO_BASELINE: "The paper runs no baseline",
     TOO_FEW_RUNS: "There are too few runs to tell",
+    OTHER_PROCESSOR: "The runs were timed on different processors",
     TOO_SMALL: "This page's runs are too short to tell",
     NO_DATA: "There is nothing to compare on these instances",
 }

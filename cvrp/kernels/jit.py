@@ -20,7 +20,7 @@ from typing import Any, NoReturn, TypeVar, cast
 import numba
 import numpy as np
 import platformdirs
-from filelock import FileLock
+from filelock import SoftFileLease
 from numba.core.compiler_lock import global_compiler_lock
 from numpy.typing import NDArray
 
@@ -81,7 +81,7 @@ def kernel(function: Function) -> Function:
         dispatcher = numba.njit(cache=folder is not None, **_OPTIONS)(function)
     finally:
         numba.config.CACHE_DIR = users_setting
-    lock_file = folder / f"{function.__module__}.{function.__name__}.lock" if folder else None
+    lock_file = folder / f"{function.__module__}.{function.__name__}.lease" if folder else None
     return _in_two_forms(function, _supervise(dispatcher, lock_file), inlined=False)
 
 
@@ -145,8 +145,8 @@ def _supervise(dispatcher: Any, lock_file: Path | None) -> Any:
     def locked(signature: Any) -> Any:
         with ExitStack() as held:
             if lock_file:
-                with suppress(OSError):  # a file system without locks
-                    held.enter_context(FileLock(lock_file))
+                with suppress(OSError):  # a cache that cannot be written
+                    held.enter_context(SoftFileLease(lock_file, lease_duration=60))  # which lapses if we are killed
             return load_or_compile(signature)
 
     def supervised(signature: Any) -> Any:

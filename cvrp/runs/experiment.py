@@ -20,7 +20,7 @@ from cvrp.runs.method import Method, planner, refuse_unsuited, value_on
 from cvrp.runs.own import functions
 from cvrp.runs.own.solution_files import Folder, folder_at
 from cvrp.runs.records import FUNCTION, Record, Run
-from cvrp.runs.runner import Job, execute
+from cvrp.runs.runner import Job, execute, stopping_in_a_line
 
 Source = str | os.PathLike[str] | Instance
 
@@ -59,7 +59,7 @@ def experiment(
         runs: How many on each instance. Like a budget, it may be a function of the instance.
         seed: The first seed; runs count up from it.
         iterations: The budget of methods that have none of their own; by default the algorithm's.
-        seconds: Their time limit. A function is given either budget if it has an argument of that name.
+        seconds: Their limit of processor time. A function is given either budget if it has an argument of that name.
         skip_unsuited: Leave out a method where it cannot run, and list why in `.attrs["left_out"]`.
         title: Tells this experiment's rows from others in `load_runs`, as the column `experiment`.
         name: Runs go into `NAME.jsonl`; by default `experiment.jsonl`.
@@ -89,6 +89,7 @@ def planned(
     return plan
 
 
+@stopping_in_a_line()
 def carry_out(plan: list[Batch], ledger: Ledger | None = None, skip_unsuited: bool = False) -> pd.DataFrame:
     ledger = ledger or _ledger({})
     session.stores[ledger.name] = ledger.store

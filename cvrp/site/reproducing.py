@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 
 import nbformat
-from filelock import FileLock, Timeout
+from filelock import SoftFileLease, Timeout
 from nbformat import NotebookNode
 
 from cvrp import project
@@ -75,7 +75,7 @@ def _price_of(page: Page) -> Price:
 
 def _lock(held: ExitStack, name: str, out: Path) -> None:
     try:
-        held.enter_context(FileLock(out / f"{name}.lock", timeout=0))
+        held.enter_context(SoftFileLease(out / f"{name}.lease", timeout=0))
     except Timeout:
         raise InputError(
             f"another cvrp reproduce is making the page of {name} in {out}; wait for it, or give another --out"
