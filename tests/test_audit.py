@@ -1,26 +1,24 @@
-import csv
 import json
+import re
 import shutil
 from dataclasses import replace
 
 import nbformat
 import pandas as pd
 import pytest
-from cvrp.site.evaluation import evaluate
 from helpers import INPUTS, ROOT, call
 
 import cvrp
 from cvrp import project
 from cvrp.algorithms import code
 from cvrp.audit import confirming, page_checks, replaying
-from cvrp.audit.audit_scope import Audited
-from cvrp.audit.record_checks import check_runs
 from cvrp.chapter import notebooks
 from cvrp.formats import catalogue
 from cvrp.runs import instances, store
 from cvrp.runs.records import Record
 from cvrp.site import summaries
 from cvrp.site.edition import edition
+from cvrp.site.execution import execute
 from cvrp.site.page import Page
 
 pytestmark = pytest.mark.benchmarks
@@ -40,9 +38,11 @@ def audited(tmp_path, capsys):
 
 @pytest.fixture
 def clone(tmp_path, monkeypatch):
-    """A copy of the book, with the runs of one chapter, that the package takes for its own."""
+    """A copy of the book, with the runs of one chapter, that this process takes for its own."""
+    monkeypatch.setattr(project, "QUICK", tmp_path / "none")
+    monkeypatch.setattr(project, "RETIRED", tmp_path / "none")
     for folder, name in (("data/runs", "RUNS"), ("book", "BOOK")):
-        left_out = shutil.ignore_patterns("[!o]*.jsonl")
+        left_out = shutil.ignore_patterns("[!o]*.jsonl", "retired", "quick")
         monkeypatch.setattr(project, name, shutil.copytree(ROOT / folder, tmp_path / folder, ignore=left_out))
     return tmp_path
 
@@ -118,31 +118,27 @@ def test_confirm_claims_only_the_replays_that_it_did(capsys, clone, monkeypatch)
         0,
         "No engine is edited, so there was nothing to replay or confirm.\n",
     )
-    monkeypatch.setattr(code, "edited", lambda: ["savings"])
+    monkeypatch.setattr(store, "book_files", lambda _: [ROOT / "data" / "runs" / "scale.jsonl"])
+    monkeypatch.setattr(code, "edited", lambda: ["sisr"])
     monkeypatch.setattr(replaying, "execute", lambda *_: None)  # as if no worker had answered
     monkeypatch.setattr(confirming, "write_whole", lambda *_: pytest.fail("it was confirmed"))
     status, output, _ = call(capsys, "audit", "--confirm")
-    assert status == 1 and "3 of the 3 replays were not done" in output
+    assert status == 1 and "12 of the 12 replays were not done" in output
 
 
-def test_a_retired_label_is_held_against_the_best_known_cost(tmp_path, monkeypatch):
-    header, row = (project.RETIRED / "bees.labels.csv").read_text().splitlines()[:2]
-    (label,) = csv.DictReader([header, row])
-    (tmp_path / "bees.labels.csv").write_text(f"{header}\n{row.replace(',' + label['reference'] + ',', ',600.0,')}\n")
-    retired = project.RETIRED
-    monkeypatch.setattr(store, "book_files", lambda _: [*project.RUNS.glob("bees*.jsonl"), retired / "bees.jsonl"])
-    monkeypatch.setattr(project, "RETIRED", tmp_path)
-    (fault,) = check_runs(Audited("bees", tmp_path, is_users=True)).faults
-    assert f"from 600.0, not from {label['reference']}" in fault
+def test_a_few_runs_on_one_instance_confirm_nothing(capsys, clone, monkeypatch):
+    monkeypatch.setattr(code, "edited", lambda: ["sisr"])
+    status, output, _ = call(capsys, "audit", "--confirm")
+    assert status == 1 and "on 1 instance(s) only" in output
 
 
 def test_an_edition_follows_the_papers_numbers_but_not_our_comments(clone, monkeypatch):
     monkeypatch.setattr(project, "PUBLISHED", shutil.copytree(project.PUBLISHED, clone / "published"))
-    before, path = edition(Page.of("own")), notebooks.path_of("own")
+    before, path = edition("own"), notebooks.path_of("own")
     path.write_text(path.read_text().replace('"import cvrp\\n"', '"import cvrp  # a remark\\n"'))
-    assert "a remark" in path.read_text() and edition(Page.of("own")) == before
+    assert "a remark" in path.read_text() and edition("own") == before
     (table := project.PUBLISHED / "dacs3-table-1.csv").write_text(table.read_text().replace(",1355,", ",1356,"))
-    assert edition(Page.of("own")) != before
+    assert edition("own") != before
 
 
 def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited):
@@ -152,40 +148,26 @@ def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited):
     assert audited(change, *replay, 100)[0] == 1
 
 
-def test_an_altered_published_figure_is_named(capsys, tmp_path, monkeypatch):
-    copy = shutil.copytree(project.PUBLISHED, tmp_path / "published")
-    (copy / "dacs3-table-1.csv").write_text((copy / "dacs3-table-1.csv").read_text().replace(",1355,", ",1356,"))
-    monkeypatch.setattr(project, "PUBLISHED", copy)
-    status, output, _ = call(capsys, "audit", "--chapter", "dacs3")
-    assert status == 1 and "data/published/dacs3-table-1.csv: it shows 'B-n50-k8," in output
-
-
-@pytest.mark.parametrize(
-    ("file", "old", "new", "fault"),
-    [
-        ("data/runs/own.labels.csv", "\nsisr,", "\nsavings,", "own.labels.csv differs from what its notebook gives"),
-        ("book/own.ipynb", "costs **8", "costs **7", "the cell `best` differs from the page"),
-        ("book/own.ipynb", "['Inn']", "['Mill']", "the cell `from-python` differs from the page"),
-    ],
-    ids=["label", "sentence", "live cell"],
-)
-def test_an_edited_label_or_page_is_named(capsys, clone, file, old, new, fault):
-    (path := clone / file).write_text(path.read_text().replace(old, new, 1))
-    status, output, _ = call(capsys, "audit", "--chapter", "own")
-    assert status == 1 and fault in output
-
-
-def test_an_output_added_to_a_cell_is_named(capsys, clone):
+def test_every_edit_of_a_page_or_of_its_labels_is_named(capsys, clone):
     page = notebooks.read(path := notebooks.path_of("own"))
     cells = {cell.id: cell for cell in page.cells}
-    (parameters,) = (cell for cell in page.cells if notebooks.tagged(cell, "parameters"))
-    for cell in (cells["best"], parameters):
-        cell.outputs.append(nbformat.v4.new_output("display_data", {"text/markdown": "It is optimal."}))
+    cells["parameters"].outputs.append(nbformat.v4.new_output("display_data", {"text/markdown": "It is optimal."}))
     cells["routes"].outputs[0].data["text/latex"] = "$0$"
-    nbformat.write(page, path)
+    path.write_text(nbformat.writes(page).replace("costs **8", "costs **7").replace("['Inn']", "['Mill']"))
+    (labels := project.RUNS / "own.labels.csv").write_text(labels.read_text().replace("\nsisr,", "\nsavings,", 1))
     status, output, _ = call(capsys, "audit", "--chapter", "own")
-    assert status == 1 and "`best` differs from the page: it shows 2 result(s)" in output
-    assert f"`{parameters.id}` differs" in output and "`routes` differs from the page: it shows text/latex" in output
+    assert status == 1 and "own.labels.csv differs from what its notebook gives" in output
+    assert set(re.findall(r"the cell `(\S+)` differs", output)) == {"parameters", "routes", "best", "from-python"}
+
+
+def test_a_published_figure_that_differs_from_the_page_is_named(capsys, clone):
+    (path := notebooks.path_of("dacs3")).write_text(
+        path.read_text().replace("B-n50-k8,1312,8,1355,", "B-n50-k8,1312,8,1356,")
+    )
+    shutil.copy(ROOT / "data" / "runs" / "dacs3.jsonl", project.RUNS)
+    shutil.copy(ROOT / "data" / "runs" / "dacs3-readings.jsonl", project.RUNS)
+    status, output, _ = call(capsys, "audit", "--chapter", "dacs3")
+    assert status == 1 and "data/published/dacs3-table-1.csv: it shows 'B-n50-k8," in output
 
 
 def test_a_store_of_no_chapter_is_checked_too(capsys, clone, monkeypatch):
@@ -238,12 +220,12 @@ def test_load_runs_refuses_an_altered_cost(tmp_path, relabel):
 
 def test_a_users_labels_are_held_against_their_page(capsys, tmp_path):
     given = {"instances": [str(INPUTS / "plain.vrp")], "runs": 1, "store": str(tmp_path / "runs"), "workers": 1}
-    evaluate("own", given).save(tmp_path / "runs")
-    made = {"parameters": given, "edition": edition(Page.of("own"))}
-    nbformat.write(nbformat.v4.new_notebook(metadata={"cvrp": made}), tmp_path / "own.ipynb")
-    assert "own.labels.csv" not in call(capsys, "audit", "--runs", tmp_path)[1]
+    notebook = execute(Page.of("own", given)).notebook
+    notebook.metadata["cvrp"] = {"parameters": {"store": "runs"}, "edition": edition("own")}
+    nbformat.write(notebook, tmp_path / "own.ipynb")
     (path := tmp_path / "runs" / "own.labels.csv").write_text(path.read_text().replace("\nsisr,", "\nmine,"))
-    assert "own.labels.csv differs from what its notebook gives" in call(capsys, "audit", "--runs", tmp_path)[1]
+    output = call(capsys, "audit", "--runs", tmp_path)[1]
+    assert "own.labels.csv differs from what its notebook gives" in output and "1 fault(s)" in output
 
 
 def test_an_edited_finding_in_the_readme_is_named(tmp_path, monkeypatch):
@@ -269,7 +251,7 @@ def test_without_the_files_it_does_not_pass(audited, monkeypatch):
     [
         ({}, b'"cost":', 0, "runs of another revision of an algorithm are not replayed"),
         ({}, b'"cost":1', 1, "it was altered"),
-        ({"edition": edition(Page.of("dsaco"))}, b'"cost":', 1, "dsaco.jsonl lacks"),
+        ({"edition": edition("dsaco")}, b'"cost":', 1, "dsaco.jsonl lacks"),
     ],
     ids=["genuine", "altered", "claiming today's edition"],
 )
@@ -278,7 +260,9 @@ def test_a_users_runs_of_an_earlier_revision_are_still_checked(capsys, tmp_path,
     stored = (ROOT / "tests" / "data" / "dsaco-revision-1.jsonl").read_bytes()
     (tmp_path / "runs" / "dsaco.jsonl").write_bytes(stored.replace(b'"cost":', cost))
     given = {"instances": ["sample"], "runs": 1, "effort": 5, "timed_seconds": None, "store": "runs"}
-    page = nbformat.v4.new_notebook(metadata={"cvrp": {"parameters": given} | revisions})
+    source = "".join(f"{name} = {value!r}\n" for name, value in given.items())
+    injected = nbformat.v4.new_code_cell(source, metadata={"tags": [notebooks.INJECTED]})
+    page = nbformat.v4.new_notebook(cells=[injected], metadata={"cvrp": {"parameters": given} | revisions})
     nbformat.write(page, tmp_path / "dsaco.ipynb")
     ended, output, messages = call(capsys, "audit", "--runs", tmp_path, "--replay", "all")
     assert ended == status and said in output and "3 runs re-checked" in messages

@@ -5,8 +5,7 @@ import re
 import shutil
 
 import pytest
-from cvrp.site.evaluation import evaluate
-from helpers import INPUTS, PAPERS, TINY, TINY_READINGS
+from helpers import INPUTS, PAPERS, TINY, TINY_READINGS, evaluate
 
 import cvrp
 from cvrp import project
@@ -30,7 +29,7 @@ def evaluated(name, store, **given):
 
 def page(evaluation):
     """What the page shows, by cell."""
-    shown = {out.cell.id: out.value for out in evaluation.outputs if not evaluation.omits(out.cell)}
+    shown = evaluation.shown
     for cell, value in shown.items():
         assert not re.search(r"\b(nan|NaN|<NA>)\b", repr(value)), cell
     return shown
@@ -56,7 +55,7 @@ def test_one_run_on_one_of_the_papers_instances_decides_nothing(name, tiny_store
     evaluation = evaluated(name, tiny_store, instances=PAPERS[name], runs=1)
     assert "come back? There are too few runs" in page(evaluation)["answers"].markdown
     main = evaluation.chapter.concluded.query("question in ['lead', 'idea']")
-    assert set(main.verdict) <= {"too few runs", "no baseline"}
+    assert set(main.verdict) <= {"too few runs", "no baseline", "no data"}
 
 
 BUDGETS = {
@@ -67,7 +66,7 @@ BUDGETS = {
     "e2aca": {"iterations_per_customer": 1, "other_runs": 1, "effort": 700},
 }
 ALGORITHM = {"sweep": "dsn", "dsaco": "dsaco", "bees": "r-abc-oc", "dacs3": "dacs3", "e2aca": "e2aca"}
-FITTED = {"dacs3": {"ants": None, "q0": 0.1, "beta": 3.0, "rho": 0.3}}
+FITTED = {"dacs3": {"q0": 0.1, "beta": 3.0, "elitism": 10.0}}
 ABOUT_OTHERS = r"\b([Pp]aper|book|authors|literal|printed|[Tt]hey|base)\b|: from "
 NO_SETTING = (
     r"\$\$.*?\$\$|\b([Ss]teps?|[Ee]qs?\.|Figs?\.|Tables?|[Ss]ection|Algorithm) \(?[\d.]+(,| to| and)? ?\d*"
@@ -78,7 +77,11 @@ NO_SETTING = (
 def sentences(evaluation, name):
     """The page's prose and captions. A table whose heading says that its values are the paper's is passed over."""
     cells = notebooks.read(notebooks.path_of(name)).cells
-    texts = [cell.source for cell in cells if cell.cell_type == "markdown" and not evaluation.omits(cell)]
+    texts = [
+        cell.source
+        for cell in cells
+        if cell.cell_type == "markdown" and not notebooks.tagged(cell, *evaluation.chapter.omitted_tags)
+    ]
     for value in page(evaluation).values():
         tables = [value] if isinstance(value, Table) else getattr(value, "tables", ())
         texts += [value.markdown] if isinstance(value, Text) else [table.caption for table in tables]
@@ -113,7 +116,37 @@ def test_a_shortened_method_meets_the_books_at_the_same_budget(tiny_store):
     evaluation = evaluated("dsaco", tiny_store, settings={"beta": 3}, **given)
     runs = cvrp.load_runs(tiny_store).query("chapter == 'dsaco' and instance == 'CMT3'")
     assert "same budget" in evaluation.chapter.notice().markdown
-    assert set(runs.iterations[runs.method.isin(["DSACO", "the book's setting"])]) == {2}
+    ours = runs[runs.method == "DSACO"]
+    assert set(ours.iterations) == {2} and {its["beta"] for its in ours.parameters} >= {2, 3}
+
+
+def test_a_change_is_measured_on_every_method_that_it_reaches_and_on_no_other(tiny_store):
+    given = {"instances": "CMT3", "runs": 2, "unseen": ["A-n32-k5", "A-n33-k5"], "T0": 10}
+    said = evaluated("dsaco", tiny_store, **given).shown["answers"].markdown
+    reached = set(re.findall(r"(?m)^- (.*), in “(?:Table I|contest)”", said))
+    assert reached == {"DSACO", "SACO", "only annealing", "all parts"}
+    assert "- t0: from 5.0 to 10" in said and said.count("With the book's setting and this design") == 3
+
+    said = evaluated("e2aca", tiny_store, instances="CMT1", runs=2, kicks=0, closing=0).shown["answers"].markdown
+    assert re.search(r"come back\? No.*Read literally.*does not use what you changed", said)
+
+
+@pytest.mark.parametrize("name", PAPERS)
+def test_the_book_has_the_runs_of_a_quick_design(name, tmp_path):
+    assert not evaluate(name, {"quick": True, "store": str(tmp_path)}, Mode.PLAN).missing
+
+
+@pytest.mark.parametrize("name", ["dacs3-readings", "e2aca-readings"])
+def test_a_contest_runs_the_values_that_its_pilots_chose(name):
+    (check,) = (cell for cell in code_cells(name) if cell.id.endswith("-check"))
+    assert re.search(r" are the(se pilots')? best", check.outputs[0].data["text/markdown"])
+
+
+def test_vary_draws_a_map_of_two_parameters(tmp_path):
+    given = {"parameter": ["beta", "q0"], "values": [[2, 3], [0.1, 0.9]], "instances": "sample", "iterations": 2}
+    shown = evaluate("vary", given | {"runs": 1, "store": str(tmp_path), "workers": 1}).shown
+    (axes,) = next(value for value in shown.values() if hasattr(value, "drawn")).drawn.axes
+    assert (axes.get_xlabel(), axes.get_ylabel(), len(axes.texts)) == ("beta", "q0", 4)
 
 
 def test_another_seed_changes_no_number_of_runs(tiny_store):
@@ -126,8 +159,8 @@ def test_another_seed_changes_no_number_of_runs(tiny_store):
 
 def test_an_edit_of_the_parameters_cell_is_noticed_once_it_is_saved(tmp_path, monkeypatch):
     monkeypatch.setattr(project, "BOOK", shutil.copytree(project.BOOK, tmp_path / "book"))
-    (path := notebooks.path_of("dacs3")).write_text(path.read_text().replace("other_runs = 5 ", "other_runs = 4 "))
-    assert "other\\_runs: from 5 to 4" in evaluate("dacs3", {}, mode=Mode.AUDIT).chapter.notice().markdown
+    (path := notebooks.path_of("dacs3")).write_text(path.read_text().replace("other_runs = 3 ", "other_runs = 2 "))
+    assert "other\\_runs: from 3 to 2" in evaluate("dacs3", {}, mode=Mode.PLAN).chapter.notice().markdown
 
 
 def test_papermills_text_for_a_number_or_a_truth_is_understood(tiny_store):
@@ -141,7 +174,7 @@ def test_papermills_text_for_a_number_or_a_truth_is_understood(tiny_store):
 def test_a_challenger_alone_is_run_and_placed(tmp_path):
     (tmp_path / "mine.py").write_text("def solve(i, seed):\n    return [[c] for c in range(1, i.customers + 1)]\n")
     given = {"challengers": [f"{tmp_path}/mine.py:solve"], "store": str(tmp_path / "runs"), "workers": 1}
-    shown = {output.cell.id: output.value for output in evaluate("scale", given).outputs}
+    shown = evaluate("scale", given).shown
     assert (tmp_path / "runs" / "scale.jsonl").read_text().count("\n") == 15 * 3
     (against,) = shown["newcomers"].tables
     assert against.frame.loc["Savings", "verdict"] == against.frame.loc["HGS", "verdict"] == "worse"

@@ -3,25 +3,17 @@
 import io
 import re
 import sys
-from types import SimpleNamespace
 
 import pytest
-from cvrp.site.evaluation import evaluate
-from helpers import INPUTS, call
+from helpers import INPUTS, call, evaluate
 
 import cvrp
 from cvrp import project
-from cvrp.runs import experiment, pricing
+from cvrp.runs import experiment
 from cvrp.runs.frames import labelled_records
 from cvrp.runs.ledger import Mode, new_session
 
 pytestmark = pytest.mark.benchmarks
-
-
-@pytest.fixture
-def untried(monkeypatch):
-    """Prices from the stored runs alone, so that no clock has a part."""
-    monkeypatch.setattr(pricing, "_correction", lambda _: 1.0)
 
 
 @pytest.fixture
@@ -43,7 +35,7 @@ def hours(said):
     return float(re.search(r"\(([\d.]+) h of processor time", said)[1])
 
 
-def test_a_dry_run_counts_prices_and_does_nothing(capsys, tmp_path, untried):
+def test_a_dry_run_counts_prices_and_does_nothing(capsys, tmp_path):
     arguments = ["reproduce", "dsaco", "-p", "seed", 70001, "--dry-run", "--workers", 2, "--out", tmp_path / "out"]
     status, output, _ = call(capsys, *arguments)
     assert status == 0 and not (tmp_path / "out").exists() and "--quick" in output
@@ -52,24 +44,19 @@ def test_a_dry_run_counts_prices_and_does_nothing(capsys, tmp_path, untried):
     assert hours(output) == pytest.approx(sum(record.seconds for record in books) / 3600, rel=0.1)
 
 
-def test_runs_that_depend_on_other_results_are_foreseen(tmp_path):
-    planned = evaluate("dacs3-readings", {"seed": 7, "fresh": True, "store": str(tmp_path)}, Mode.PLAN)
-    assert len(planned.session.missing) == cvrp.load_runs("dacs3-readings").id.nunique()
+@pytest.mark.parametrize("name", ["dacs3", "dacs3-readings"])
+def test_the_protocol_cells_ask_for_all_of_a_pages_runs(name, tmp_path):
+    planned = evaluate(name, {"fresh": True, "store": str(tmp_path)}, Mode.PLAN)
+    assert {job.run.id for job in planned.missing} == labelled_records(project.RUNS, name)[1].keys()
     assert not list(tmp_path.iterdir())
 
 
-def test_trials_correct_the_price_by_processor_time_on_a_busy_machine(capsys, tmp_path, monkeypatch, begun):
-    spent = [0.0]
-
-    def busy_machine(instance, algorithm, iterations, seconds, **_):
-        spent[0] += seconds / 3
-        return cvrp.Result([], 0, round(300 * seconds), seconds, [])  # 900 iterations in a second of its own
-
-    monkeypatch.setattr(pricing, "solve", busy_machine)
-    monkeypatch.setattr(pricing, "time", SimpleNamespace(process_time=lambda: spent[0]))
-    with pytest.raises(begun):
-        cvrp.experiment("acs", "A-n32-k5", runs=4, iterations=9_000_000, store=tmp_path)
-    assert hours(capsys.readouterr().err) == pytest.approx(4 * 9_000_000 / 900 / 3600, rel=0.01)
+def test_a_chapter_has_one_price_and_declining_names_the_quick_design(tmp_path, monkeypatch):
+    prices = []
+    monkeypatch.setattr(experiment.pricing, "agreed", prices.append)
+    with pytest.raises(cvrp.InputError, match=r"Nothing was run.*--quick"):
+        evaluate("dacs3", {"fresh": True, "store": str(tmp_path)})
+    assert [price.runs for price in prices] == [len(labelled_records(project.RUNS, "dacs3")[1])]
 
 
 def test_no_time_is_given_for_runs_that_cannot_be_priced(capsys, tmp_path, begun):

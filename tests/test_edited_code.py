@@ -10,14 +10,15 @@ from contextlib import nullcontext
 from dataclasses import dataclass, replace
 
 import pytest
-from cvrp.runs.baseline import books_runs
 from helpers import ROOT
 
 import cvrp
 from cvrp import project
 from cvrp.algorithms import code, registry
 from cvrp.algorithms.parameters import choice, setting
+from cvrp.evidence.estimate import signed
 from cvrp.runs import runner
+from cvrp.runs.ledger import new_session
 from cvrp.runs.method import planner
 from cvrp.runs.records import FIRST_DEFAULTS
 
@@ -33,7 +34,8 @@ print(json.dumps(runs[["cost", "code", "id"]].to_dict("list")))
 def clone(tmp_path):
     shutil.copytree(ROOT / "cvrp", tmp_path / "cvrp")
     (tmp_path / "data" / "runs").mkdir(parents=True)
-    shutil.copy(ROOT / "data" / "runs" / "own.jsonl", tmp_path / "data" / "runs")
+    for name in ("own", "sweep"):
+        shutil.copy(ROOT / "data" / "runs" / f"{name}.jsonl", tmp_path / "data" / "runs")
     return tmp_path
 
 
@@ -130,9 +132,13 @@ def test_an_edited_default_is_compared_with_the_books(edited_dsn, monkeypatch, t
     monkeypatch.chdir(tmp_path)
     monkeypatch.setattr(code, "digest", lambda _: "edited")
     monkeypatch.setattr(runner, "pool_of", lambda *_, **__: nullcontext(ThreadPoolExecutor(1).submit))  # sees the edit
-    runs = cvrp.experiment("dsn", "sample", workers=1)
-    books = books_runs(cvrp.Method("dsn"), runs, [cvrp.read("sample")])
-    assert [side.parameters[0]["first"] for side in (runs, books)] == ["nearest", "farthest"]
+    with new_session():
+        chapter = cvrp.Chapter("mine", {"instances": "sample", "runs": 1, "seed": 1, "workers": 1})
+        chapter.plan("main", {"DSN": "dsn"}, chapter.instances, 2, 1)
+        runs = chapter.run()["main"]
+    books = cvrp.load_runs("own").query("algorithm == 'dsn' and seed <= 2")
+    change = 100 * (runs.cost.mean() - books.cost.mean()) / runs.cost.min()
+    assert change and f"DSN, in “main”: {signed(change)} points" in chapter.summary()
 
 
 def test_a_change_in_memory_does_not_reach_the_store(monkeypatch, tmp_path):

@@ -1,4 +1,4 @@
-"""The package as users install it: from a wheel or a git URL, used from an empty folder."""
+"""The package as users install it: from a wheel, and used from an empty folder."""
 
 import json
 import os
@@ -22,18 +22,15 @@ def contents(folder):
 
 
 @pytest.fixture(scope="module")
-def installed(request, tmp_path_factory):
-    """A new environment. It borrows the dependencies from this one, so no network is needed."""
-    if request.param == "git" and not (ROOT / ".git").exists():
-        lacking("this is not a git clone")
-    folder = tmp_path_factory.mktemp(request.param)
-    source = ROOT if request.param == "wheel" else f"git+{ROOT.as_uri()}"
-    pip("wheel", "--no-deps", "--no-build-isolation", "--no-index", "-w", folder, source)
+def home(tmp_path_factory):
+    """A new environment with the package from a wheel. It borrows the dependencies, so no network is needed."""
+    folder = tmp_path_factory.mktemp("wheel")
+    pip("wheel", "--no-deps", "--no-build-isolation", "--no-index", "-w", folder, ROOT)
     venv.create(home := folder / "environment")
     pip("--python", home / "bin" / "python", "install", "--no-deps", "--no-index", *folder.glob("*.whl"))
     (next(home.glob("lib/*/site-packages")) / "borrowed.pth").write_text(sysconfig.get_path("purelib"))
     before = contents(home)
-    yield request.param, home
+    yield home
     assert contents(home) == before, "something was written into the installation"
 
 
@@ -45,20 +42,17 @@ def use(home, folder, *arguments, **environment):
     return done
 
 
-@pytest.mark.parametrize("installed", ["git"], indirect=True)
-def test_a_git_url_installs_every_committed_file_and_solves(installed, tmp_path):
-    _, home = installed
+def test_the_wheel_has_every_committed_file(home):
+    if not (ROOT / ".git").exists():
+        lacking("this is not a git clone")
     package = next(home.glob("lib/*/site-packages/cvrp"))
     listing = ["git", "ls-tree", "-r", "--name-only", "HEAD", "cvrp", "book", "data", "_config.yml", "_toc.yml"]
     for name in subprocess.check_output(listing, cwd=ROOT, text=True).splitlines():
         folder = package.parent if name.startswith("cvrp/") else package / "_project"
         assert (folder / name).is_file(), name
-    assert json.loads(use(home, tmp_path, "solve", "sample", "--algorithm", "savings", "--json").stdout)["feasible"]
 
 
-@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
-def test_solve_reproduce_and_audit(installed, tmp_path):
-    _, home = installed
+def test_solve_reproduce_and_audit(home, tmp_path):
     where = subprocess.check_output(
         [home / "bin" / "python", "-c", "import cvrp; print(cvrp.__file__)"], cwd=tmp_path, text=True
     )
@@ -69,12 +63,11 @@ def test_solve_reproduce_and_audit(installed, tmp_path):
     assert "passed" in use(home, tmp_path, "audit", "--chapter", "own").stdout
 
 
-@pytest.mark.parametrize("installed", ["wheel"], indirect=True)
-def test_the_book_builds_with_no_files_and_no_network(installed, tmp_path):
+def test_the_book_builds_with_no_files_and_no_network(home, tmp_path):
     with socket.socket() as deaf:
         deaf.bind(("127.0.0.1", 0))
         offline = {"CVRP_DATA": "", "CVRP_CACHE": str(tmp_path / "cache"), "no_proxy": "127.0.0.1"}
-        done = use(installed[1], tmp_path, "book", CVRP_MIRROR=f"http://127.0.0.1:{deaf.getsockname()[1]}", **offline)
+        done = use(home, tmp_path, "book", CVRP_MIRROR=f"http://127.0.0.1:{deaf.getsockname()[1]}", **offline)
     assert "did not re-verify" in done.stderr
     page = (tmp_path / "_build" / "html" / "book" / "sweep.html").read_text()
     assert "did not re-verify" in page and "cvrp-table" in page

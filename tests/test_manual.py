@@ -5,6 +5,7 @@ import re
 import pytest
 from helpers import ROOT
 
+from cvrp.chapter import notebooks
 from cvrp.runs.ledger import new_session
 
 pytestmark = pytest.mark.benchmarks
@@ -42,3 +43,9 @@ def test_the_api_example_gives_both_estimates(capsys):
     exec(examples("api.md")[0], {})
     _, effect, agreement = capsys.readouterr().out.splitlines()
     assert " points (" in effect and " % (" in agreement
+
+
+def test_the_pattern_for_tuning_gives_an_effect_on_the_other_instances(capsys):
+    text = "\n".join(cell.source for cell in notebooks.read(notebooks.path_of("vary")).cells)
+    exec(re.search(r"```python\n(.*?)```", text, re.DOTALL)[1].replace("=300", "=3"), {})
+    assert "over 4 instances" in capsys.readouterr().out

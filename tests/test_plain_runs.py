@@ -10,7 +10,7 @@ from test_own_methods import TOWN, elsewhere, run, stored, write  # noqa: F401
 import cvrp
 from cvrp import Method, project
 from cvrp.runs.experiment import planned
-from cvrp.runs.similar_runs import similar_to
+from cvrp.runs.similar_runs import expected_seconds
 
 TOY = '''"""A stand-in."""
 import numba
@@ -60,7 +60,9 @@ def test_the_books_runs_are_served_priced_and_replayed_anywhere(tmp_path, monkey
     assert ids("plain/toy.py:solve") == list(made.id[:2])
 
     (job,) = planned(Method("plain:toy", iterations=3000, unused=1), [TOWN], 1, 1)[0].jobs
-    assert similar_to(job).record.routes in list(made.routes)
+    assert expected_seconds(job) in (
+        pytest.approx(its.seconds.mean() * 3000 / int(count)) for count, its in made.groupby("method")
+    )
 
 
 def test_an_edit_to_the_meaning_makes_other_runs():

@@ -1,7 +1,7 @@
 """A page's parameters: the defaults, then the quick design, then what the user gave."""
 
 import pytest
-from cvrp.site.evaluation import evaluate
+from helpers import evaluate
 
 import cvrp
 from cvrp.chapter import notebooks, protocol
@@ -14,7 +14,7 @@ QUICK = {"runs": 3, ("steps", "seconds"): 100}
 
 def resolved(injected="", **edited):
     exec(injected, variables := BOOK | edited | {"In": [f"# Parameters\n{injected}"]})
-    protocol.resolve(variables, BOOK, QUICK)
+    protocol.resolve(variables, BOOK, QUICK, None)
     return [variables[name] for name in ("runs", "seconds", "steps")]
 
 
@@ -29,9 +29,8 @@ def test_the_quick_design_fills_in_only_what_the_user_left_alone():
 @pytest.mark.benchmarks
 def test_a_quick_page_runs_the_books_budget_if_that_is_given(tmp_path):
     given = {"quick": True, "iterations": 10000, "instances": "sample", "runs": 1, "store": str(tmp_path)}
-    planned = evaluate("dacs3", given, Mode.PLAN).session.missing.values()
-    assert {job.run.iterations for job in planned if job.run.algorithm == "dacs3"} >= {10000}
-    assert min(job.run.iterations for job in planned) > 1000
+    planned = evaluate("dacs3", given, Mode.PLAN).missing
+    assert {job.run.iterations for job in planned if job.run.parameters["ants"]} == {10000}
 
 
 def test_papermills_text_for_a_list_is_refused_with_the_flag_that_takes_one():
@@ -42,6 +41,28 @@ def test_papermills_text_for_a_list_is_refused_with_the_flag_that_takes_one():
 def test_an_algorithms_parameter_goes_into_the_settings():
     given = {"rho": 0.5, "runs": 2, "settings": {"beta": 3}}
     assert Page.of("dsaco", given).given == {"runs": 2, "settings": {"beta": 3, "rho": 0.5}}
+
+
+def opened(written="", injected=""):
+    """A chapter's settings, with more lines in its parameters cell, and with papermill's cell."""
+    cells = [notebooks.source_of(notebooks.read(notebooks.path_of("dsaco")), "parameters") + f"\n{written}"]
+    exec("\n".join(cells := [*cells, f"# Parameters\n{injected}"]), variables := {"In": cells})
+    protocol.resolve(variables, notebooks.parameters("dsaco"), {}, "dsaco")
+    return variables["settings"]
+
+
+def test_a_setting_is_applied_however_it_is_given():
+    assert opened("rho = 0.5\nmy_own = 1", "T0 = '1e1'\nsettings = {'λ': 0.9}") == {
+        "rho": 0.5,
+        "t0": 10,
+        "cooling": 0.9,
+    }
+
+
+@pytest.mark.parametrize(("injected", "meant"), [("rnus = 2", "runs"), ("settings = {'coolng': 0.9}", "cooling")])
+def test_a_misspelt_name_gets_the_nearest(injected, meant):
+    with pytest.raises(cvrp.InputError, match=f"do you mean {meant}"):
+        opened(injected=injected)
 
 
 def test_nested_pages_are_listed_in_their_order():

@@ -1,6 +1,7 @@
 """`cvrp reproduce`, from the command to the page."""
 
 import html
+import json
 import re
 import signal
 import subprocess
@@ -8,17 +9,14 @@ import tempfile
 import weakref
 
 import pytest
-from cvrp.site.evaluation import evaluate
-from filelock import FileLock
-from helpers import COMMAND, INPUTS, call, heed_ctrl_c, wait_until
+from filelock import SoftFileLease
+from helpers import COMMAND, INPUTS, call, evaluate, heed_ctrl_c, wait_until
 
 import cvrp
 from cvrp import project
 from cvrp.chapter import notebooks
 from cvrp.cli.conventions import parse_value
-from cvrp.runs.ledger import Mode
 from cvrp.site import run_pages
-from cvrp.site.page import Page
 
 MINE = """
 from pathlib import Path
@@ -41,13 +39,12 @@ def test_reproduce_gives_a_true_page_that_audits(capsys, tmp_path):
     omitted = [cell for cell in saved.cells if notebooks.tagged(cell, "book-only") and cell.cell_type == "markdown"]
     words = [max(re.findall(r"[a-z ]+", cell.source), key=len) for cell in omitted]
     assert words and not any(passage in page for passage in words)
-    assert evaluate(Page.of(tmp_path / "sweep.ipynb"), mode=Mode.AUDIT).chapter.departs == [
-        "instances",
-        "runs",
-        "settings",
-    ]
-    assert "Against the book's setting at the same budget, the gap of DSN changes by" in messages
-    assert {run["nearest_to"] for run in cvrp.load_runs(tmp_path).query("method == 'DSN'").parameters} == {"last"}
+    assert re.search(r"each method changes by:\n(- .*\n)*- DSN \+ PSO, in “Table I”: \+", messages)
+    assert '"/' not in json.dumps(saved.metadata) and f'\\"{tmp_path}' not in (tmp_path / "sweep.ipynb").read_text()
+    assert {
+        run["nearest_to"]
+        for run in cvrp.load_runs(tmp_path).query("method == 'all parts' and experiment == 'contest'").parameters
+    } == {"last"}
     assert call(capsys, "audit", "--runs", tmp_path, "--replay", 3, "--workers", 1)[:2] == (0, "The audit passed.\n")
 
     (path := tmp_path / "sweep.ipynb").write_text(path.read_text().replace("departs from the", "keeps to the"))
@@ -97,7 +94,7 @@ def test_ctrl_c_keeps_the_finished_runs(tmp_path):
 
 
 def test_a_second_reproduce_on_one_folder_is_refused(capsys, tmp_path):
-    with FileLock(tmp_path / "own.lock"):
+    with SoftFileLease(tmp_path / "own.lease"):
         status, _, messages = call(capsys, "reproduce", "own", "--out", tmp_path)
     assert status == 2 and "another cvrp reproduce" in messages
 
@@ -107,18 +104,29 @@ def test_a_second_reproduce_on_one_folder_is_refused(capsys, tmp_path):
     ("arguments", "cause"),
     [
         (["dsacoo"], "unknown chapter"),
-        (["dsaco", "-p", "run", 2], "dsaco.ipynb, the cell tagged parameters: unknown parameter 'run'"),
-        (["dsaco", "-p", "settings", "{rh0:0.5}"], "unknown dsaco parameter 'rh0'"),
+        (["dsaco", "-p", "run", 2], "unknown parameter 'run'; do you mean runs?"),
+        (["vary", "-p", "run", 2], "vary.ipynb, the cell tagged parameters: unknown parameter 'run'"),
         (["dsaco", "-p", "rho", 7], "rho must be a number from"),
-        (["bees", "-p", "settings", "[a]"], "settings must map"),
-        (["bees", "-p", "runs", "many"], "runs must be a whole number"),
-        (["dacs3", "-p", "instances", "[]"], "at least one instance"),
-        (["dacs3", "-p", "instances", INPUTS / "stops.csv"], "--capacity"),
     ],
 )
 def test_bad_parameters_are_named(capsys, tmp_path, arguments, cause):
     status, _, messages = call(capsys, "reproduce", *arguments, "--dry-run", "--out", tmp_path)
     assert status == 2 and cause in messages
+
+
+@pytest.mark.benchmarks
+@pytest.mark.parametrize(
+    ("given", "cause"),
+    [
+        ({"settings": ["a"]}, "settings must map"),
+        ({"runs": "many"}, "runs must be a whole number"),
+        ({"instances": []}, "at least one instance"),
+        ({"instances": str(INPUTS / "stops.csv")}, "--capacity"),
+    ],
+)
+def test_a_chapter_names_bad_parameters(given, cause):
+    with pytest.raises(cvrp.InputError, match=cause):
+        evaluate("bees", given)
 
 
 def test_parameters_are_read_as_people_type_them():
@@ -128,8 +136,8 @@ def test_parameters_are_read_as_people_type_them():
 
 
 def test_a_single_page_gets_just_the_books_runs_that_it_links_to(tmp_path):
-    link = cvrp.answers().query("method == 'DACS3' and question == 'new instances'").runs.item()
-    run_pages.write(project.RUNS, "scale", tmp_path, with_maps=False, links=[link])
-    runs = cvrp.load_runs("scale").query("experiment == 'new instances' and method in ['DACS3, whole', 'no factor']")
+    link = cvrp.answers().query("method == 'DACS3' and question == 'from the text'").runs.item()
+    run_pages.write(project.RUNS, "dacs3", tmp_path, with_maps=False, links=[link])
+    runs = cvrp.load_runs("dacs3").query("method == 'DACS3, closest'")
     shown = re.findall(r"([0-9a-f]{16})=", (tmp_path / "index.html").read_text())
     assert shown and sorted(shown) == sorted(runs.id)

@@ -90,7 +90,7 @@ function saveSource(name, text) {
     if (restore) return;
     const root = document.documentElement;
     const theme = root.dataset.theme;
-    const folds = all("details:not([open])").filter((fold) => fold.querySelector("table, img"));
+    const folds = all("details:not([open])").filter((fold) => fold.matches(".cvrp-fold") && !fold.querySelector("pre"));
     root.dataset.theme = "light";
     for (const fold of folds) fold.open = true;
     restore = () => {
@@ -112,7 +112,18 @@ function saveSource(name, text) {
     });
   }
 
+  function offerAllCode() {
+    const folds = all("div.cell details.hide");
+    if (!folds.length) return;
+    const label = Object.assign(document.createElement("label"), { className: "cvrp-switch" });
+    const box = Object.assign(document.createElement("input"), { type: "checkbox", autocomplete: "off" });
+    box.addEventListener("change", () => folds.forEach((fold) => (fold.open = box.checked)));
+    label.append(box, " Show all code");
+    document.querySelector("article h1").before(label);
+  }
+
   addEventListener("DOMContentLoaded", () => {
+    offerAllCode();
     all("a.btn-download-source-button").forEach(offerSource);
     all(`${TABLE_BOXES}, div.cvrp-picture`).forEach(fit);
   });

@@ -14,7 +14,8 @@ addEventListener("DOMContentLoaded", () => {
   const sum = (numbers) => numbers.reduce((total, number) => total + number, 0);
 
   function stem(word) {
-    if (!stems.has(word)) stems.set(word, stemmer.stemWord(SAME.get(word) ?? word));
+    // The papers call CMT4 "C4" or "vrpnc4".
+    if (!stems.has(word)) stems.set(word, stemmer.stemWord(SAME.get(word) ?? word.replace(/^(c|vrpnc)(?=\d+$)/, "cmt")));
     return stems.get(word);
   }
 

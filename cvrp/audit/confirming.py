@@ -24,8 +24,9 @@ def confirm(workers: int | None, scheduler: str | None) -> tuple[list[str], str]
         if record.run.algorithm in edited and record.run.replayable:
             candidates[record.run.algorithm].append(record)
     chosen = {name: _covering(candidates[name]) if candidates[name] else [] for name in edited}
-    for name, its in chosen.items():
-        if its and (count := len({record.run.fingerprint for record in its})) < _FEWEST_INSTANCES:
+    for name in filter(chosen.get, edited):
+        same_code = [record for other in edited if code.digest(other) == code.digest(name) for record in chosen[other]]
+        if (count := len({record.run.fingerprint for record in same_code})) < _FEWEST_INSTANCES:
             return [f"{name} has short stored runs on {count} instance(s) only, which cannot confirm an edit"], ""
     if faults := replaying.replay([(one, project.RUNS) for its in chosen.values() for one in its], workers, scheduler):
         return faults, ""

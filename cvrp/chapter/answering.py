@@ -130,13 +130,14 @@ class Answering:
         else:
             rows.append(row(TABLE, deciding.about, deciding.found, **table._asdict()))
 
-        rivals, at_home = {}, None
+        rivals, lead_at_home, effect_at_home = {}, None, None
         if contest is not None:
             if idea not in contest.shares:
                 raise unknown("part", idea, contest.shares)
             lead, effect = contest.lead, contest.shares[idea]
             rivals = {name: share for name, share in contest.shares.items() if name != idea}
-            at_home = next(iter(contest.results[1:]), None)
+            for at_home in contest.results[1:]:
+                lead_at_home, effect_at_home = at_home.lead, at_home.shares[idea]
             rows += [row(SHARE, *one) for one in contest.shares.items()]
         if effect is None:
             raise InputError("an answer needs a contest, or else the idea's effect")
@@ -144,9 +145,9 @@ class Answering:
             lead = None
             rows.append(row(LEAD, "", None, **grades.ungraded(grades.NO_BASELINE)._asdict()))
         else:
-            grade = grades.of_effect(lead, at_home and at_home.lead, self._checks(method, LEAD_CHECK))
+            grade = grades.of_effect(lead, lead_at_home, self._checks(method, LEAD_CHECK))
             rows.append(row(LEAD, baseline, lead, paper=papers_lead, **grade._asdict()))
-        grade = grades.of_effect(effect, at_home and at_home.shares[idea], self._checks(method, IDEA_CHECK), rivals)
+        grade = grades.of_effect(effect, effect_at_home, self._checks(method, IDEA_CHECK), rivals)
         rows.append(row(IDEA, idea, effect, **grade._asdict()))
         rows.append({"question": conclusions.DOES, "words": does})
 

@@ -37,13 +37,15 @@ def _evidence(answer: Any, where: str) -> Text:
         return show.text(said, row=answer, error=show.link(f"{answer.error:.2f} %", answer.runs))
     if answer.question == TABLE or math.isnan(answer.estimate):
         return Text("")
-    said = {
+    templates = {
         LEAD: "Against {row.about}{where}, the gap to the best known costs changes by {figure}{interval}.",
         IDEA: "The change in gap that is due to {row.about} is {figure}{interval}.",
     }
     figure = show.link(f"{signed(answer.estimate)} points", answer.runs)
     where_text = show.text(", {where}", where=where) if where else Text("")
-    return show.text(said[answer.question], row=answer, where=where_text, figure=figure, interval=_interval(answer))
+    return show.text(
+        templates[answer.question], row=answer, where=where_text, figure=figure, interval=_interval(answer)
+    )
 
 
 def _interval(row: Any) -> Text:

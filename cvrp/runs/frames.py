@@ -80,8 +80,8 @@ def load_runs(source: str | os.PathLike[str]) -> pd.DataFrame:
     """
     chapters = sorted(path.name.partition(".")[0] for path in project.RUNS.glob("*.labels.csv"))
     if source in chapters:
-        names = [name for name in (str(source), f"{source}-readings") if name in chapters]
-        return _each_once([frame_of(*labelled_records(project.RUNS, name), name) for name in names])
+        pages = [name for name in (str(source), f"{source}-readings") if name in chapters]
+        return _each_once([frame_of(*labelled_records(project.RUNS, name), name) for name in pages])
     folder = Path(source).expanduser()
     if (folder / "runs").is_dir():
         folder /= "runs"

@@ -34,7 +34,8 @@ _ARGUMENTS = (
     "--HistoryManager.enabled=False",  # kernels that run side by side would wait for its database
 )
 
-Item, Value = TypeVar("Item"), TypeVar("Value")
+Item = TypeVar("Item")
+Value = TypeVar("Value")
 
 
 class BuildError(RuntimeError):

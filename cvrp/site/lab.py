@@ -4,6 +4,7 @@ import json
 import os
 import re
 import sys
+import sysconfig
 import tempfile
 from importlib.util import find_spec
 from pathlib import Path
@@ -33,6 +34,7 @@ def open_lab(arguments: list[str]) -> None:
         raise InputError("JupyterLab does not run as root unless it is told to: cvrp lab -- --allow-root")
     copy_chapters(Path(server.root_dir) / lab_links.COPIES, server.base_url)
     os.environ[lab_links.SERVER] = json.dumps([server.base_url, server.root_dir])
+    os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # for its terminals
     with tempfile.TemporaryDirectory() as scratch:
         # Its kernels are this interpreter, and their links lead to our server.
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]

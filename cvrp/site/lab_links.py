@@ -27,6 +27,7 @@ def redirect(data: dict[str, Any], base_url: str, stores: Mapping[str, str]) -> 
 
     for kind in data.keys() & {"text/html", "text/markdown", "text/plain"}:
         data[kind] = re.sub(r"""(?<=["(])runs/([\w-]+)/(?=[\w-]+\.html)""", address, data[kind])
+        data[kind] = re.sub(r'(?<=href=")([\w-]+)\.html(?=")', r"\1.ipynb", data[kind])  # a chapter is its copy
 
 
 def load_ipython_extension(shell: Any) -> None:
