@@ -14,7 +14,7 @@ import numpy as np
 import pandas as pd
 
 from cvrp import show
-from cvrp.algorithms import code, registry
+from cvrp.algorithms import registry
 from cvrp.algorithms.parameters import checked_number
 from cvrp.chapter import briefing, notebooks, protocol
 from cvrp.chapter.answering import Answering
@@ -150,7 +150,8 @@ class Chapter(Answering):
         plan = planned(books if aside and self._is_quick else methods, read_all(instances), runs, seed, **budget)
         plan = [batch._replace(title=title) for batch in plan]
         self._plan += plan
-        for label, method in books.items() if not aside and (self._settings or code.edited()) else ():
+        is_edited = any(job.run.code for batch in plan for job in batch.jobs)
+        for label, method in books.items() if not aside and (self._settings or is_edited) else ():
             asked = [(one, {job.run.seed: job.run.id for job in one.jobs}) for one in plan if one.method == label]
             self._counterparts += self._changes.counterparts(as_method(method), asked, **budget)
         self.ledger.planned = self._plan + self._counterparts

@@ -62,4 +62,4 @@ class Contest:
 
     def leaving_one_out(self, found: Effect) -> dict[str, Effect]:
         """The lead or a share, without the one instance whose absence harms its verdict most."""
-        return without_one(found, self.deciding.runs)
+        return {f"without the instance {name}": its for name, its in without_one(found, self.deciding.runs).items()}

@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from cvrp.evidence.effect import HELPS, HURTS, Effect, effect
+from cvrp.evidence.effect import HELPS, HURTS, Effect, effect, student, verdict_on
 
 
 def leaving_one_out(runs: pd.DataFrame, method: str, control: str) -> dict[str, Effect]:
@@ -10,28 +10,27 @@ def leaving_one_out(runs: pd.DataFrame, method: str, control: str) -> dict[str, 
 
     It is empty if there is only one instance.
     """
-    return without_one(effect(runs, method, control), runs)
+    return {f"without {name}": found for name, found in without_one(effect(runs, method, control), runs).items()}
 
 
 def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
-    """The same for any effect that stands on `runs`."""
-    if len(whole.instances) < 2:
-        return {}
-    names = [_most_telling(whole)] if whole.over == "instance" else whole.instances
-    found = {name: whole.again(runs[runs["instance"] != name]) for name in names}
+    """The same for any effect that stands on `runs`, by that instance's name."""
+
+    def without(name: str) -> Effect:
+        return whole.again(runs[runs["instance"] != name])
 
     def harm(name: str) -> tuple[bool, float]:
-        moved = found[name].estimate - whole.estimate
+        if whole.over == "instance":  # it follows from the differences alone, which is far quicker
+            rest = whole.table["difference"].drop(name)
+            estimate, half = rest.mean(), student(rest)
+            verdict = verdict_on(estimate - half, estimate + half, whole.margin)
+        else:
+            estimate, verdict = (found := without(name)).estimate, found.verdict
+        moved = estimate - whole.estimate
         toward_zero = -moved if whole.estimate > 0 else moved
-        return found[name].verdict != whole.verdict, toward_zero if whole.verdict in (HELPS, HURTS) else abs(moved)
+        return verdict != whole.verdict, toward_zero if whole.verdict in (HELPS, HURTS) else abs(moved)
 
-    weakest = max(found, key=harm)
-    return {f"without {weakest}": found[weakest]}
-
-
-def _most_telling(whole: Effect) -> str:
-    """Student's t without each instance follows from the differences alone, which spares many estimates."""
-    differences = whole.table["difference"]
-    rests = {name: differences.drop(name) for name in differences.index}
-    t = pd.Series({name: abs(rest.mean()) / (rest.sem() + 1e-12) for name, rest in rests.items()}).fillna(0)
-    return str(t.idxmin() if whole.verdict in (HELPS, HURTS) else t.idxmax())
+    if len(whole.instances) < 2:
+        return {}
+    weakest = max(whole.instances, key=harm)
+    return {weakest: without(weakest)}

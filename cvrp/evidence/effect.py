@@ -110,11 +110,10 @@ def contrast(
         table = pd.DataFrame(list(rows.values()), pd.Index(list(rows), name=over), _COLUMNS, dtype=float)
 
     differences = table["difference"]
-    across = Term(differences.var() / max(len(table), 1), len(table) - 1)
-    half = half_width([across]) if over else parts[""].half_width
+    half = student(differences) if over else parts[""].half_width
     estimate, margin = float(differences.mean()), Effect.margin if of == "gap" else 0
     extra_failures = round(sum(part.extra_failures for part in parts.values()), 9)
-    verdict = _verdict(estimate - half, estimate + half, margin, extra_failures) if len(table) else NO_DATA
+    verdict = verdict_on(estimate - half, estimate + half, margin, extra_failures) if len(table) else NO_DATA
     recipe = {"method": names[0], "control": names[1], "of": of, "over": over or "", "sides": sides}
     return Effect(
         estimate=estimate,
@@ -176,7 +175,12 @@ def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInsta
     )
 
 
-def _verdict(low: float, high: float, margin: float, extra_failures: float) -> str:
+def student(differences: pd.Series) -> float:
+    """Half the 95 % interval of their mean."""
+    return half_width([Term(differences.var() / max(len(differences), 1), len(differences) - 1)])
+
+
+def verdict_on(low: float, high: float, margin: float, extra_failures: float = 0) -> str:
     if math.isnan(low):
         return TOO_FEW_RUNS
     if -margin <= low and high <= margin:
