@@ -9,7 +9,13 @@ import sys
 import tempfile
 from pathlib import Path
 
-COMMANDS = ("reproduce dacs3", "reproduce all --quick --fresh --dry-run", "book")
+COMMANDS = (
+    "reproduce dsaco -p rho 0.5 --dry-run",
+    "reproduce dsaco",
+    "reproduce dsaco -p t0 10 --quick",
+    "reproduce bees -p gamma 0.5 --quick",
+    "book",
+)
 
 
 def processor_time(checkout: Path, command: str) -> float:

@@ -116,7 +116,7 @@ def test_a_page_keeps_pictures_timings_and_the_users_files(capsys, tmp_path):
     saved = tmp_path / "cvrp-results" / "mine.ipynb"
     json.loads(saved.read_text(), parse_constant=pytest.fail)
     page = (saved.with_suffix("") / "book" / "mine.html").read_text()
-    assert len(re.findall(r'<img alt="(?:pasted|linked)" src="(?:data:|\.\./_images)', page)) == 2
+    assert len(re.findall(r'<img alt="(?:pasted|linked)"[^>]* src="data:image/png', page)) == 2
     assert call(capsys, "audit", "--runs", "cvrp-results", "--execute")[0] == 0
 
     assert Page.of(saved, {"limit": 2}).folder == source.parent

@@ -1,10 +1,12 @@
 """A page's parameters: the defaults, then the quick design, then what the user gave."""
 
+from types import SimpleNamespace
+
 import pytest
 from helpers import evaluate
 
 import cvrp
-from cvrp.chapter import notebooks, protocol
+from cvrp.chapter import changes, notebooks, protocol
 from cvrp.runs.ledger import Mode, new_session
 from cvrp.site.page import Page
 
@@ -70,11 +72,12 @@ def test_nested_pages_are_listed_in_their_order():
     assert list(notebooks._files_in(contents)) == ["a", "b", "c", "d"]
 
 
-def test_a_page_says_why_it_cannot_give_the_effect_of_an_edit(tmp_path):
+def test_a_page_says_why_it_cannot_give_the_effect_of_an_edit(tmp_path, monkeypatch):
     with new_session():
         chapter = cvrp.Chapter("own", notebooks.parameters("own") | {"store": tmp_path})
         edited = cvrp.experiment("savings", "sample").assign(code="an edit", id="another run")
         chapter.ledger.edited.add("savings")
+        monkeypatch.setattr(changes, "code", SimpleNamespace(edit_of=lambda algorithm: "an edit"))
         chapter.compare(edited.assign(seed=77), cvrp.Method("savings"))
         notice = chapter.notice().markdown
         assert "The effect of the edit is not given" in notice and "plain program does not follow" in notice

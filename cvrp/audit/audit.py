@@ -54,10 +54,10 @@ class Audit:
             self.faults += found.faults
             title = f"{page.name}, {page.store.name}" if page.store in (project.RETIRED, project.QUICK) else page.name
             print(f"{title}: {len(found.records):,} runs re-checked, {len(found.faults)} fault(s)", file=sys.stderr)
-        narrowed = self.scope.instance or self.scope.variant
+        narrowed = self.scope.instance or self.scope.variant or self.scope.link
         matched = any(chosen(found.labels, found.records, self.scope) for _, found in self.checked)
         if narrowed and not matched and not self.faults:
-            raise InputError("no stored run matches that --instance and --variant; the run pages show their names")
+            raise InputError("no stored run matches that --instance, --variant or --link; see the pages of runs")
 
     def _check_pages(self, until: float) -> None:
         """A page that stands on a fault would only repeat it."""

@@ -11,6 +11,7 @@ from cvrp.model.errors import InputError, unknown
 from cvrp.runs import store
 from cvrp.runs.labels import Label
 from cvrp.runs.records import Record
+from cvrp.show.links import shown_at
 from cvrp.site.edition import edition
 from cvrp.site.page import Page, saved_parameters
 
@@ -25,6 +26,7 @@ class Scope:
     variant: str | None = None
     max_seconds: float | None = None
     execute: bool = False  # also notebooks that are not the book's
+    link: str = ""  # the address of a page of runs, or its query
 
 
 @dataclass(frozen=True)
@@ -104,7 +106,7 @@ def _users_page(path: Path, notebook: NotebookNode, execute: bool) -> Audited:
 
 def chosen(labels: list[Label], records: dict[str, Record], scope: Scope) -> set[str]:
     """Results from before runs had labels can be chosen by instance only."""
-    if scope.variant is None or not labels:
+    if not (scope.variant or scope.link) or not labels:
         return {run_id for run_id, record in records.items() if scope.instance in (None, record.run.instance)}
-    wanted = (label for label in labels if label.variant == scope.variant and scope.instance in (None, label.instance))
-    return {label.id for label in wanted} & records.keys()
+    named = [one for one in labels if scope.variant in (None, one.variant) and scope.instance in (None, one.instance)]
+    return {label.id for label in shown_at(scope.link, named)} & records.keys()

@@ -77,7 +77,7 @@ def of_page(name: str, store: str | os.PathLike[str] | None = None) -> pd.DataFr
     """A file without all three answers is passed over: its page is unfinished, or answered other questions."""
     for rows in _read(name, store):
         if "words" in rows and QUESTIONS.keys() <= set(rows["question"]):
-            return rows.reindex(columns=COLUMNS).fillna(_EMPTY)
+            return _with_columns(rows, COLUMNS)
     return frame("", "", [])
 
 
@@ -93,8 +93,15 @@ def conclusions(store: str | os.PathLike[str] | None = None, by_reading: bool = 
     """
     pages = [rows for name in notebooks.chapters() for rows in _read(name, store, by_reading)[:1]]
     columns = ["chapter", "method", "reading", *SURVEY_COLUMNS] if by_reading else _ESTIMATES
-    found = pd.concat(pages, ignore_index=True).fillna(_EMPTY).reindex(columns=columns)
+    found = _with_columns(pd.concat(pages, ignore_index=True), columns)
     return found if by_reading else found[found["question"] != DOES].reset_index(drop=True)
+
+
+def _with_columns(rows: pd.DataFrame, columns: list[str]) -> pd.DataFrame:
+    """An earlier release's file lacks some."""
+    lacking = {name: empty for name, empty in _EMPTY.items() if name not in rows}
+    texts = rows.assign(**lacking).astype(dict.fromkeys(_TEXTS, "str"))
+    return texts.fillna(_EMPTY).reindex(columns=columns)
 
 
 def _read(name: str, store: str | os.PathLike[str] | None, by_reading: bool = False) -> list[pd.DataFrame]:

@@ -3,6 +3,7 @@
 import time
 from argparse import ArgumentParser, Namespace
 from collections.abc import Callable
+from dataclasses import fields
 from pathlib import Path
 
 from cvrp.cli.conventions import DONE, FAILED, INTERRUPTED
@@ -22,6 +23,7 @@ def add_command(command: Callable[[str, object, str], ArgumentParser]) -> None:
     made.add_argument("--chapter", help="audit this chapter only")
     made.add_argument("--instance", help="replay runs on this instance only")
     made.add_argument("--variant", help="replay runs of the method with this label only")
+    made.add_argument("--link", default="", metavar="ADDRESS", help="replay only the runs that this link shows")
     made.add_argument("--max-seconds", type=float, metavar="T", help="replay only runs that took at most this long")
     made.add_argument("--confirm", action="store_true", help="in a clone: replay edited engines, and accept the edit")
     add_worker_options(made)
@@ -37,9 +39,7 @@ def audit(options: Namespace) -> int:
     workers = (options.workers, options.scheduler)
     if options.confirm:
         return _verdict(*confirming.confirm(*workers))
-    scope = Scope(
-        options.runs, options.chapter, options.instance, options.variant, options.max_seconds, options.execute
-    )
+    scope = Scope(**{field.name: getattr(options, field.name) for field in fields(Scope)})
     if options.minutes is None:
         replays = None if options.replay == "all" else int(options.replay)
         return _verdict(audit.audit(scope, replays, *workers), "The audit passed.")
@@ -59,6 +59,8 @@ def _refuse_bad_options(options: Namespace) -> None:
         raise InputError(f"--replay takes a number or 'all', not {options.replay!r}")
     if options.max_seconds is not None and not options.max_seconds > 0:
         raise InputError(f"--max-seconds takes a positive number, not {options.max_seconds:g}")
+    if options.link and not (options.chapter and "?" in options.link):
+        raise InputError("--link takes the address of a page of runs, with its `?`, and needs --chapter")
     if options.minutes is not None and not 0 < options.minutes <= _MOST_MINUTES:
         raise InputError(f"--minutes takes a positive number up to {_MOST_MINUTES:,}, not {options.minutes:g}")
     if options.minutes is not None and (options.replay != "0" or options.confirm):

@@ -55,9 +55,10 @@ def write(
         group["command"] = shlex.join([*audit, f"--variant={variant}"])
         by_instance[instance].append(group)
         by_variant[experiment, variant].append(group)
+    shared = {"back": back or name, "audit": shlex.join(audit)}
     for instance, groups in by_instance.items():
-        _render("instance.html", target / f"{slug(instance)}.html", back=back or name, name=instance, groups=groups)
-    _render("variants.html", target / "index.html", chapter=name, back=back or name, variants=by_variant.values())
+        _render("instance.html", target / f"{slug(instance)}.html", name=instance, groups=groups, **shared)
+    _render("variants.html", target / "index.html", chapter=name, variants=by_variant.values(), **shared)
 
 
 def _group(variant: str, rows: list[Any], records: dict[str, Record], maps_from: Path | None) -> dict[str, Any]:

@@ -1,16 +1,17 @@
 // A link from a verdict names the methods, readings, experiments and instances that it compares.
 const asked = new URLSearchParams(location.search);
 const listed = (name) => asked.get(name)?.split(",");
+const narrowing = ["only", "readings", "from", "instances"].filter((name) => asked.has(name));
 const fits = (element) =>
-  ["only", "readings", "from", "instances"].every(
-    (name) => !(name in element.dataset) || (listed(name)?.includes(element.dataset[name]) ?? true),
-  );
+  narrowing.every((name) => !(name in element.dataset) || listed(name).includes(element.dataset[name]));
 const wanted = [...document.querySelectorAll("section")].filter(fits);
 const notice = document.getElementById("narrowed");
 if (asked.has("only") && wanted.length) {
   for (const element of document.querySelectorAll("section, [data-instances]")) element.hidden = !fits(element);
   for (const link of document.querySelectorAll("a.deeper")) link.search = location.search;
-  document.getElementById("contents")?.remove();
+  for (const element of document.querySelectorAll("#contents, .replay")) element.remove();
+  const query = narrowing.map((name) => `${name}=${asked.get(name).replace(/[^\w.,-]/g, "")}`).join("&");
+  notice.querySelector("pre").append(` --link='?${query}'`);
   const names = [...new Set(wanted.map((one) => `“${one.dataset.name}”`))].join(" and ");
   notice.querySelector("b").textContent = `This page shows only the runs of ${names} that your link is about.`;
   notice.querySelector("a").href = location.pathname;

@@ -81,6 +81,21 @@ function agreementOf(cases) {
   return { rows, figure, words, headings: ["the paper", `our ${statistic}`, "difference %"], methods: [method] };
 }
 
+// For a link from a table of mean gaps or costs, which names no figure.
+function showMeanGaps(cases) {
+  const box = Object.assign(add(notice, "div"), { id: "figure" });
+  add(box, "h3", "The mean gaps");
+  for (const method of new Set(wanted.map((section) => section.dataset.only))) {
+    const tried = cases.filter((one) => one.costs.has(method));
+    const samples = tried.map((one) => sampleOf(one, method, one.reference)).filter(({ values }) => values.length);
+    if (!samples.length) continue;
+    const gap = mean(samples.map(({ values }) => mean(values))) - 100;
+    const terms = runVariances(samples).map((run, at) => ({ ...run, variance: run.variance / samples[at].values.length }));
+    const [name, half] = [sectionOf(method).dataset.name, halfWidth(terms) / samples.length];
+    add(box, "p", `“${name}”: ${gap.toFixed(2)}\u00a0%${interval(gap, half)}, on the ${samples.length} instances that it solved.`);
+  }
+}
+
 function showFigure({ rows, figure, words, headings, methods }) {
   const box = Object.assign(add(notice, "div"), { id: "figure" });
   const about = asked.get("about") ?? "the figure";
@@ -109,4 +124,6 @@ function showFigure({ rows, figure, words, headings, methods }) {
 if (wanted.length && asked.has("figure")) {
   if (asked.has("paper")) showFigure(agreementOf(shownCases()));
   if (asked.get("of") === "gap" && asked.has("sides")) showFigure(effectOf(shownCases()));
+} else if (wanted.length && asked.has("only")) {
+  showMeanGaps(shownCases());
 }
