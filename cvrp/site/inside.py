@@ -2,6 +2,7 @@
 
 import gc
 import json
+import logging
 import os
 import sys
 from collections.abc import Mapping
@@ -47,4 +48,5 @@ def end(html: str | None, results: str | None, variables: Mapping[str, Any]) -> 
     for name, store in session.stores.items() if html else ():
         audited = results and Path(results) if store == ledger.store else store  # an experiment may name its own store
         run_pages.write(store, name, Path(html or "", "book", "runs", name), True, audited or None, ledger.name)
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # ipykernel may leave a task pending when it shuts down
     print(json.dumps(said))
