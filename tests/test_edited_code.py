@@ -87,6 +87,7 @@ def test_only_what_the_code_does_counts(monkeypatch):
     assert {"sisr", "dsaco", "abc", "dsn"} <= meanings(monkeypatch, "kernels/rng.py", longer)
 
 
+@pytest.mark.benchmarks
 def test_an_edit_gets_its_own_runs_until_it_is_undone(clone):
     def ask():
         return json.loads(python(clone, "-c", ASK).stdout)

@@ -76,12 +76,12 @@ def test_a_changed_setting_leads_from_its_verdict_to_the_users_own_runs(tmp_path
         page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel")
         page.evaluate("jupyterapp.commands.execute('notebook:run-all-cells')")
         with page.context.expect_page() as opened:
-            page.locator("a[href*='?only=']", has_text="beta = 4").click()
+            page.locator("a[href*='&figure=']", has_text="beta = 4").click()
         runs = opened.value
         runs.get_by_role("link", name="A-n32-k5").first.click()
         runs.wait_for_url(re.compile(r"A-n32-k5\.html\?only="))
         expect(runs.locator("section:visible h2")).to_have_text(["the default", "beta = 4"])
-        command = runs.locator("section:visible pre", has_text="cvrp audit").last.inner_text()
+        command = runs.locator("#narrowed pre").text_content()
 
     status, output, messages = call(capsys, *shlex.split(command)[1:], "--workers", 1)
-    assert (status, output) == (0, "The audit passed.\n") and "Replaying 2 runs of acs" in messages
+    assert (status, output) == (0, "The audit passed.\n") and "Replaying 4 runs of acs" in messages

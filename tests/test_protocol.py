@@ -81,5 +81,7 @@ def test_a_page_says_why_it_cannot_give_the_effect_of_an_edit(tmp_path, monkeypa
         chapter.compare(edited.assign(seed=77), cvrp.Method("savings"))
         notice = chapter.notice().markdown
         assert "The effect of the edit is not given" in notice and "plain program does not follow" in notice
+        chapter = cvrp.Chapter("own", notebooks.parameters("own") | {"store": tmp_path})
+        chapter.ledger.edited.add("savings")
         chapter.compare(edited.assign(gap=edited.gap + 2, cost=edited.cost * 1.02), cvrp.Method("savings"))
-        assert "changes by +2.00 points" in chapter.notice().markdown.replace("\\", "")
+        assert "savings: +2.00 points" in chapter.notice().markdown.replace("\\", "")
