@@ -16,13 +16,7 @@ WITH, WITHOUT = "with", "without"
 
 @dataclass(frozen=True, eq=False)
 class Sample:
-    """What `sample_readings` gives.
-
-    Attributes:
-        choices: As they were given.
-        runs: Those that it stands on.
-        commands: By reading, the command that repeats its first run.
-    """
+    """What `sample_readings` gives. It has its `choices`, its `runs`, and `commands` that repeat some."""
 
     choices: Sequence[Choice]
     readings: pd.DataFrame = field(repr=False)
@@ -37,9 +31,12 @@ class Sample:
 
     @cached_property
     def table(self) -> pd.DataFrame:
-        """A row per reading: its options, and whether the text has `allowed` them; the method's mean `difference`
-        from the paper and its `error`, in percent; the share of its runs that were `infeasible`; whether it
-        `reproduces` the paper's column; and the idea's `effect`, if it also ran `without` that."""
+        """A row per reading, with its options.
+
+        Then come whether the text has `allowed` them; the method's mean `difference` from the paper and its `error`,
+        in percent; the share of its runs that were `infeasible`; whether it `reproduces` the paper's column; and the
+        idea's `effect`, if it also ran `without` that.
+        """
         costs, table = self._means(WITH, "cost"), self.readings.copy()
         differences = 100 * (costs / self.paper.reindex(costs.columns).astype(float) - 1)
         table["allowed"] = np.all([table[choice.name].isin(choice.allowed) for choice in self.choices], axis=0)

@@ -1,10 +1,14 @@
 """Downloads one file, and says why if it cannot."""
 
+import warnings
 from pathlib import Path
 
-import pooch
 import requests
 from urllib3.exceptions import ReadTimeoutError
+
+with warnings.catch_warnings():
+    warnings.filterwarnings("ignore", "IProgress not found")  # in a kernel, for a bar that we do not ask for
+    import pooch
 
 TIMEOUT_SECONDS = 15
 RETRIES = 2  # pooch waits 1 s before the first, and 2 s before the second
