@@ -35,6 +35,8 @@ def open_lab(arguments: list[str]) -> None:
     copy_chapters(Path(server.root_dir) / lab_links.COPIES, server.base_url)
     os.environ[lab_links.SERVER] = json.dumps([server.base_url, server.root_dir])
     os.environ["PATH"] = os.pathsep.join([sysconfig.get_path("scripts"), os.environ["PATH"]])  # for its terminals
+    if terminals := server.web_app.settings.get("terminal_manager"):
+        terminals.shell_command = [word for word in terminals.shell_command if word != "-l"]  # a login resets PATH
     with tempfile.TemporaryDirectory() as scratch:
         # Its kernels are this interpreter, and their links lead to our server.
         command = [sys.executable, "-P", "-m", "ipykernel_launcher", "-f", "{connection_file}"]
