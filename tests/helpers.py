@@ -137,6 +137,6 @@ TINY_READINGS = {
     "sweep-readings": SMALL_SAMPLE | {"iterations": 5},
     "dsaco-readings": SMALL_SAMPLE | {"steps": 100, "check_runs": 1},
     "bees-readings": SMALL_SAMPLE | {"rounds": 200, "other_runs": 1},
-    "dacs3-readings": SMALL_SAMPLE | {"iterations": 20, "other_runs": 1},
+    "dacs3-readings": SMALL_SAMPLE | {"final_runs": 1, "iterations": 20, "other_runs": 1},
     "e2aca-readings": SMALL_SAMPLE | {"iterations_per_customer": 1, "effort": 500, "other_runs": 1},
 }

@@ -66,7 +66,7 @@ BUDGETS = {
     "e2aca": {"iterations_per_customer": 1, "other_runs": 1, "effort": 700},
 }
 ALGORITHM = {"sweep": "dsn", "dsaco": "dsaco", "bees": "r-abc-oc", "dacs3": "dacs3", "e2aca": "e2aca"}
-FITTED = {"dacs3": {"q0": 0.1, "beta": 3.0, "elitism": 10.0}}
+FITTED = {"dacs3": {"q0": 0.002, "beta": 3.5, "rho": 0.3, "ants": None}}
 ABOUT_OTHERS = r"\b([Pp]aper|book|authors|literal|printed|[Tt]hey|base)\b|: from "
 NO_SETTING = (
     r"\$\$.*?\$\$|\b([Ss]teps?|[Ee]qs?\.|Figs?\.|Tables?|[Ss]ection|Algorithm) \(?[\d.]+(,| to| and)? ?\d*"
@@ -127,7 +127,7 @@ def test_a_change_is_measured_on_every_method_that_it_reaches_and_on_no_other(ti
     assert reached == {"DSACO", "SACO", "only annealing", "all parts"}
     assert "- t0: from 5.0 to 10" in said and said.count("With the book's setting and this design") == 3
 
-    said = evaluated("e2aca", tiny_store, instances="CMT1", runs=2, kicks=0, closing=0).shown["answers"].markdown
+    said = evaluated("dacs3", tiny_store, instances="P-n101-k4", runs=15, beta=4).shown["answers"].markdown
     assert re.search(r"come back\? No.*Read literally.*does not use what you changed", said)
 
 

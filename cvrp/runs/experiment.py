@@ -94,11 +94,15 @@ def carry_out(plan: list[Batch], ledger: Ledger | None = None, skip_unsuited: bo
     ledger = ledger or _ledger({})
     session.stores[ledger.name] = ledger.store
     renewed = functions.renewer(ledger.store)
-    current = told_apart([batch._replace(jobs=list(map(renewed, batch.jobs))) for batch in plan], ledger)
+
+    def of_todays_code(batches: list[Batch]) -> list[Batch]:
+        return [batch._replace(jobs=list(map(renewed, batch.jobs))) for batch in batches]
+
+    current, waiting = told_apart(of_todays_code(plan), ledger), of_todays_code(ledger.planned)
     if session.mode is Mode.AUDIT:
-        current = _as_labelled(current, ledger)
+        current, waiting = _as_labelled(current, ledger), []
     try:
-        records, left_out = _collect(current + ledger.planned, ledger, skip_unsuited)
+        records, left_out = _collect(current + waiting, ledger, skip_unsuited)
     except store.Overtaken:  # the store now tells which ids are those of today's code
         return carry_out(plan, ledger, skip_unsuited)
     ledger.planned.clear()
