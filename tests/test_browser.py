@@ -232,7 +232,7 @@ def test_a_verdict_leads_to_the_runs_that_it_compares_and_no_others(html, phone)
     phone.locator("a.deeper:visible").first.click()
     expect(phone.locator("h2:visible")).to_have_text(compared)
     phone.get_by_role("link", name="Show all runs").click()
-    expect(phone.get_by_role("heading", name="as printed")).to_be_visible()
+    expect(phone.get_by_role("heading", name="only the crossover", exact=True)).to_be_visible()
 
 
 @pytest.mark.parametrize("method", cvrp.answers().method.unique())

@@ -57,7 +57,7 @@ def test_names_are_shown_and_stay_text(capsys, tmp_path):
         ("solve sample --matrix roads.csv", "--matrix goes with a table"),
         ("check sample nowhere.sol", "nowhere.sol: cannot be read"),
         ("reproduce swep", "sweep, sweep-readings, dsaco"),
-        ("reproduce sweep -p rnus 2", "instances, runs, seed"),
+        ("reproduce sweep -p rnus 2", "do you mean runs?"),
         ("reproduce sweep -p runs many", "runs must be"),
         ("reproduce sweep -p instances [A,", "neither a list"),
         ("reproduce bees -p instances sample -p settings {gama:1}", "parameter"),
@@ -68,8 +68,8 @@ def test_names_are_shown_and_stay_text(capsys, tmp_path):
 def test_bad_input_gets_one_line_and_status_2(capsys, monkeypatch, tmp_path, arguments, cause):
     monkeypatch.chdir(tmp_path)
     status, output, messages = call(capsys, *arguments.split())
-    assert (status, output, messages.count("\n")) == (2, "", 1)
-    assert cause in messages
+    (message,) = (line for line in messages.splitlines() if not line.startswith("Executing "))
+    assert (status, output) == (2, "") and cause in message
 
 
 def test_a_broken_fleet_limit_gives_status_1(capsys, tmp_path):

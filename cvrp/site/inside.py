@@ -1,10 +1,12 @@
 """What is done inside a page's kernel, before its first cell and after its last."""
 
+import atexit
 import gc
 import json
 import logging
 import os
 import sys
+import threading
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
@@ -16,12 +18,21 @@ from cvrp.runs.ledger import Ledger, Mode, session
 
 def begin(name: str, path: str, where: dict[str, Any], mode: str) -> None:
     gc.set_threshold(100_000)  # Python's frequent collections take a fifth of the time of imports
+    atexit.register(_shut_down_quietly)
     sys.stdin, sys.stderr = sys.__stdin__, sys.__stderr__  # the terminal's, for progress and questions
     session.mode, session.page, session.ledger = Mode[mode], Path(path), Ledger(name, **where)
     if session.page != notebooks.path_of(session.page.stem):
         sys.path.append(os.getcwd())  # a user's notebook may import the files beside it, which must not hide a library
     if session.mode is Mode.RUN:
         session.ledger.store.mkdir(parents=True, exist_ok=True)  # so that labels and conclusions are saved
+
+
+def _shut_down_quietly() -> None:
+    """ipykernel would close its sockets while its control thread still answers, and leaves that task pending."""
+    logging.getLogger("asyncio").setLevel(logging.CRITICAL)
+    for thread in threading.enumerate():
+        if thread.name == "Control":
+            thread.join(timeout=1)
 
 
 def end(html: str | None, results: str | None, variables: Mapping[str, Any]) -> None:
@@ -48,5 +59,4 @@ def end(html: str | None, results: str | None, variables: Mapping[str, Any]) -> 
     for name, store in session.stores.items() if html else ():
         audited = results and Path(results) if store == ledger.store else store  # an experiment may name its own store
         run_pages.write(store, name, Path(html or "", "book", "runs", name), True, audited or None, ledger.name)
-    logging.getLogger("asyncio").setLevel(logging.CRITICAL)  # ipykernel may leave a task pending when it shuts down
     print(json.dumps(said))
