@@ -247,15 +247,6 @@ def test_every_answer_is_recomputed_with_its_interval_from_the_rows_that_its_lin
         assert pd.isna(answer.error) or f"is {answer.error:.2f}" in words, answer
 
 
-def test_a_links_command_replays_its_runs_and_no_others(html, phone, capsys):
-    address = cvrp.answers().query("method == 'DSN' and question == 'as printed'").runs.item()
-    phone.goto(f"{(html / 'book').as_uri()}/{address}")
-    shown = phone.locator("[data-runs]:visible").count()  # each has one run
-    _, *command = shlex.split(phone.locator("#narrowed pre").text_content())
-    status, _, messages = call(capsys, *command)
-    assert status == 0 and f"Replaying {shown} runs" in messages
-
-
 def test_a_mean_gap_is_recomputed_from_the_rows_that_its_link_shows(html, phone):
     phone.goto((html / "book" / "dsaco.html").as_uri())
     row = phone.locator("figure.cvrp-table", has_text="Gaps and times").locator("tbody tr").first

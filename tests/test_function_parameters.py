@@ -6,8 +6,7 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from cvrp.site.evaluation import evaluate
-from helpers import call
+from helpers import call, evaluate
 from test_own_methods import ALONE, JOINED, TOWN, defined, elsewhere, run, stored, write  # noqa: F401
 
 import cvrp
