@@ -73,15 +73,17 @@ def test_nested_pages_are_listed_in_their_order():
 
 
 def test_a_page_says_why_it_cannot_give_the_effect_of_an_edit(tmp_path, monkeypatch):
+    def notice(seed):
+        """A setting stands in for edited code, whose runs have another id than the book's."""
+        chapter = cvrp.Chapter(
+            "own", notebooks.parameters("own") | {"store": tmp_path, "workers": 1, "settings": {"kicks": 0}}
+        )
+        chapter.ledger.edited.add("e2aca")
+        chapter.plan("", {"e2aca": chapter.with_settings(cvrp.Method("e2aca"))}, "sample", 3, seed)
+        chapter.run()
+        return chapter.notice().markdown
+
+    monkeypatch.setattr(changes, "code", SimpleNamespace(edit_of=lambda algorithm: "an edit"))
     with new_session():
-        chapter = cvrp.Chapter("own", notebooks.parameters("own") | {"store": tmp_path})
-        edited = cvrp.experiment("savings", "sample").assign(code="an edit", id="another run")
-        chapter.ledger.edited.add("savings")
-        monkeypatch.setattr(changes, "code", SimpleNamespace(edit_of=lambda algorithm: "an edit"))
-        chapter.compare(edited.assign(seed=77), cvrp.Method("savings"))
-        notice = chapter.notice().markdown
-        assert "The effect of the edit is not given" in notice and "plain program does not follow" in notice
-        chapter = cvrp.Chapter("own", notebooks.parameters("own") | {"store": tmp_path})
-        chapter.ledger.edited.add("savings")
-        chapter.compare(edited.assign(gap=edited.gap + 2, cost=edited.cost * 1.02), cvrp.Method("savings"))
-        assert "savings: +2.00 points" in chapter.notice().markdown.replace("\\", "")
+        assert "The effect of the edit is not given" in (said := notice(77)) and "plain program does not follow" in said
+        assert "- e2aca: +" in notice(1).replace("\\", "")

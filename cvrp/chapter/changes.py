@@ -19,6 +19,7 @@ from cvrp.runs.records import FIRST_DEFAULTS
 from cvrp.show.prose import Text
 
 BOOKS = "the book's setting"
+_OF_COUNTERPARTS = f", with {BOOKS}"  # ends their title
 
 _Group = tuple[str, str, str]  # an experiment's title, a method's label and an instance's name
 
@@ -41,28 +42,31 @@ class Changes:
         self._books: list[pd.DataFrame] = []
 
     def counterparts(
-        self, method: Method, asked: Iterable[tuple[Batch, dict[int, str]]], iterations: Any = None, seconds: Any = None
+        self, method: Method, asked: Iterable[Batch], iterations: Any = None, seconds: Any = None
     ) -> list[Batch]:
-        """`method` with the book's code, wherever that gives other runs than those asked for, whose ids are by seed.
+        """`method` with the book's code, wherever that gives other runs than those asked for.
 
         An edited engine cannot make the book's runs, so then there are only those that are stored.
         """
         first_defaults = FIRST_DEFAULTS.get(method.algorithm, {})  # the edit may be of a default
         jobs_on, plan = planner(method.changed(**first_defaults | method.parameters), iterations, seconds), []
-        for batch, ids in asked:
+        for batch in asked:
+            ids = {job.run.seed: job.run.id for job in batch.jobs}
             jobs = [job._replace(run=replace(job.run, code="")) for job in jobs_on(batch.instance, ids)]
             if any(job.run.id != ids[job.run.seed] for job in jobs):
                 self._reached.add((batch.title, batch.method, batch.instance.name))
-                plan.append(batch._replace(jobs=jobs, title=f"{batch.title}, with {BOOKS}"))
+                plan.append(batch._replace(jobs=jobs, title=batch.title + _OF_COUNTERPARTS))
         if code.edit_of(method.algorithm):
             available = stored(job.run for batch in plan for job in batch.jobs)
             plan = [batch._replace(jobs=[job for job in batch.jobs if job.run.id in available]) for batch in plan]
         return [batch for batch in plan if batch.jobs]
 
-    def note(self, ours: pd.DataFrame, books: pd.DataFrame) -> None:
-        """The runs of some experiments, and those of their counterparts."""
-        self._ours.append(ours)
-        self._books.append(books.assign(experiment=books["experiment"].str.removesuffix(f", with {BOOKS}")))
+    def note(self, runs: pd.DataFrame) -> None:
+        """Those of some experiments and of their counterparts."""
+        titles = runs["experiment"].astype(str).str.replace(_OF_COUNTERPARTS, "")
+        is_books = titles != runs["experiment"]
+        self._ours.append(runs[~is_books])
+        self._books.append(runs.assign(experiment=titles)[is_books])
 
     def books_value(self, setting: str) -> Any:
         values = (its[setting] for books in self._books for its in books["parameters"] if setting in its)

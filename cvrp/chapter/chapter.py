@@ -25,7 +25,6 @@ from cvrp.model.errors import InputError, unknown
 from cvrp.model.instance import Instance
 from cvrp.runs.experiment import carry_out, planned
 from cvrp.runs.instances import read_all
-from cvrp.runs.labelling import Batch
 from cvrp.runs.ledger import Ledger, session
 from cvrp.runs.method import Method, as_method
 from cvrp.runs.own.plain_programs import module_of
@@ -88,8 +87,6 @@ class Chapter(Answering):
             self.ledger.advice = "For the answers from a small design, in minutes, add --quick or set quick = True."
         self._is_edited_copy = protocol.is_edited_copy(session.page, name)
         self._changes = Changes()
-        self._counterparts: list[Batch] = []
-        self._plan: list[Batch] = []
         show.use_style()
 
     @property
@@ -149,30 +146,22 @@ class Chapter(Answering):
         books = {label: getattr(method, "books", method) for label, method in methods.items()}
         plan = planned(books if aside and self._is_quick else methods, read_all(instances), runs, seed, **budget)
         plan = [batch._replace(title=title) for batch in plan]
-        self._plan += plan
+        self.ledger.planned += plan
         is_edited = any(job.run.code for batch in plan for job in batch.jobs)
-        for label, method in books.items() if not aside and (self._settings or is_edited) else ():
-            asked = [(one, {job.run.seed: job.run.id for job in one.jobs}) for one in plan if one.method == label]
-            self._counterparts += self._changes.counterparts(as_method(method), asked, **budget)
-        self.ledger.planned = self._plan + self._counterparts
+        if aside or not (self._settings or is_edited):
+            return
+        for label, method in books.items():
+            its = [batch for batch in plan if batch.method == label]
+            self.ledger.planned += self._changes.counterparts(as_method(method), its, **budget)
 
     def run(self, skip_unsuited: bool = False) -> dict[str, pd.DataFrame]:
         """Price all that is planned as a whole, do the missing runs, and give each experiment's runs by its title."""
-        plan, counterparts, self._plan, self._counterparts = self._plan, self._counterparts, [], []
+        plan, self.ledger.planned = self.ledger.planned, []
         results = carry_out(plan, skip_unsuited=skip_unsuited)
-        self._changes.note(results, carry_out(counterparts, skip_unsuited=skip_unsuited))
         results = results.drop_duplicates(["experiment", "method", "instance", "id"])
+        self._changes.note(results)
         by_title = {title: its.reset_index(drop=True) for title, its in results.groupby("experiment", sort=False)}
         return defaultdict(lambda: results[:0], by_title)
-
-    def compare(self, runs: pd.DataFrame, books_method: Method) -> None:
-        """For one method's `runs` from `experiment`: run the book's on the same instances and seeds, for the notice."""
-        by_name, asked = {one.name: one for one in self.instances}, []
-        for (title, label, name), its in runs.groupby(["experiment", "method", "instance"], sort=False):
-            asked.append(
-                (Batch(label, by_name[name], [], title), dict(zip(its["seed"].tolist(), its["id"], strict=True)))
-            )
-        self._changes.note(runs, carry_out(self._changes.counterparts(books_method, asked)))
 
     def notice(self) -> Text:
         """What differs from the book, and what that did. For the book's own page it is empty."""

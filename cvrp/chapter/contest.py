@@ -6,8 +6,10 @@ from functools import cached_property
 import pandas as pd
 
 from cvrp.evidence.checks import without_one
-from cvrp.evidence.effect import Effect, effect
+from cvrp.evidence.effect import Effect
 from cvrp.runs.designs import Parts
+
+_TOGETHER = "all parts together"
 
 
 @dataclass(frozen=True, eq=False)
@@ -21,17 +23,18 @@ class Result:
 
     @cached_property
     def lead(self) -> Effect:
-        return effect(self.runs, self.parts.whole, self.against or self.parts.bare, over="instance")
+        return self.parts.lead(self.runs, self.against)
 
     @cached_property
     def shares(self) -> dict[str, Effect]:
         return self.parts.shares(self.runs)
 
-    @property
+    @cached_property
     def rows(self) -> dict[str, Effect]:
         """The shares add up to the first of these, or to the second if the baseline has settings of its own."""
-        leads = {f"all parts, against {self.against}": self.lead} if self.against else {}
-        return leads | {"all parts together": self.parts.lead(self.runs)} | self.shares
+        if not self.against:
+            return {_TOGETHER: self.lead} | self.shares
+        return {f"all parts, against {self.against}": self.lead, _TOGETHER: self.parts.lead(self.runs)} | self.shares
 
     @property
     def where(self) -> str:
@@ -62,4 +65,4 @@ class Contest:
 
     def leaving_one_out(self, found: Effect) -> dict[str, Effect]:
         """The lead or a share, without the one instance whose absence harms its verdict most."""
-        return {f"without the instance {name}": its for name, its in without_one(found, self.deciding.runs).items()}
+        return without_one(found, self.deciding.runs)

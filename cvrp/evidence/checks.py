@@ -10,11 +10,11 @@ def leaving_one_out(runs: pd.DataFrame, method: str, control: str) -> dict[str, 
 
     It is empty if there is only one instance.
     """
-    return {f"without {name}": found for name, found in without_one(effect(runs, method, control), runs).items()}
+    return without_one(effect(runs, method, control), runs)
 
 
 def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
-    """The same for any effect that stands on `runs`, by that instance's name."""
+    """The same for any effect that stands on `runs`."""
 
     def without(name: str) -> Effect:
         return whole.again(runs[runs["instance"] != name])
@@ -33,4 +33,4 @@ def without_one(whole: Effect, runs: pd.DataFrame) -> dict[str, Effect]:
     if len(whole.instances) < 2:
         return {}
     weakest = max(whole.instances, key=harm)
-    return {weakest: without(weakest)}
+    return {f"without {weakest}": without(weakest)}

@@ -105,7 +105,6 @@ def carry_out(plan: list[Batch], ledger: Ledger | None = None, skip_unsuited: bo
         records, left_out = _collect(current + waiting, ledger, skip_unsuited)
     except store.Overtaken:  # the store now tells which ids are those of today's code
         return carry_out(plan, ledger, skip_unsuited)
-    ledger.planned.clear()
     labels = [] if session.mode is Mode.PLAN else labels_of(current, records, ledger)
     problems = {batch.instance.name: f"{batch.instance.fingerprint} {batch.instance.rounding}" for batch in plan}
     frame = frame_of(labels, records, ledger.name)

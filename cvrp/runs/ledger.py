@@ -35,7 +35,7 @@ class Ledger:
     groups: dict[tuple[str, ...], list[Label]] = field(default_factory=dict)  # by experiment, variant and instance
     references: dict[tuple[str, str], float] = field(default_factory=dict)  # by fingerprint and rounding
     settings: dict[tuple[str, ...], str] = field(default_factory=dict)  # what each of those groups stands for
-    planned: list[Any] = field(default_factory=list)  # batches that are priced and run with the next experiment
+    planned: list[Any] = field(default_factory=list)  # a chapter's batches, which any experiment prices and runs too
     advice: str = "Fewer instances or runs are quicker."
     edited: set[str] = field(default_factory=set)  # algorithms whose runs came from edited code
 
