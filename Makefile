@@ -14,7 +14,7 @@ book: .venv/installed
 
 # Reordered, the files with a few slow tests would come last and leave a core idle.
 test: .venv/installed
-	$(BIN)/pytest --numprocesses 2 --dist loadscope --no-loadscope-reorder --nbval --nbval-current-env tests book
+	$(BIN)/pytest --numprocesses 2 --dist loadgroup --no-loadscope-reorder --nbval --nbval-current-env tests book
 
 lint: .venv/installed
 	$(BIN)/ruff check .

@@ -28,6 +28,14 @@ def pytest_configure(config: pytest.Config) -> None:
     config.addinivalue_line("markers", "benchmarks: needs the public benchmark files")
 
 
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items: list[pytest.Item]) -> None:
+    """A file's tests share their fixtures, and a notebook's cells their kernel, so one process gets them all."""
+    for item in items:
+        if not item.get_closest_marker("xdist_group"):
+            item.add_marker(pytest.mark.xdist_group(item.path.name))
+
+
 def needs_benchmarks(item: pytest.Item) -> bool:
     return item.path.suffix == ".ipynb" or item.get_closest_marker("benchmarks") is not None
 

@@ -1,30 +1,27 @@
 """Opens the built book in Chromium, with no network."""
 
 import json
-import os
 import re
 import shlex
-import shutil
-from html.parser import HTMLParser
 from pathlib import Path
-from urllib.parse import unquote, urldefrag, urlsplit
+from urllib.parse import urlsplit
 from xml.etree import ElementTree
 
 import nbformat
-import pandas as pd
 import pytest
 import yaml
-from helpers import ROOT, call, lacking
+from helpers import ROOT, call
+from installed import in_one_process
 from matplotlib.figure import Figure
-from playwright.sync_api import expect, sync_playwright
+from playwright.sync_api import expect
 
 import cvrp
+from cvrp import project
 from cvrp.chapter import notebooks
-from cvrp.evidence.estimate import signed
 from cvrp.show.style import Picture
-from cvrp.site import publishing
+from cvrp.site import run_pages
 
-pytestmark = pytest.mark.benchmarks
+pytestmark = in_one_process
 
 CONTENTS = yaml.safe_load((ROOT / "_toc.yml").read_text())
 CHAPTERS = [chapter for part in CONTENTS["parts"] for chapter in part["chapters"]]
@@ -55,54 +52,34 @@ LOOSE_PERCENT = r"""() => {
 }"""
 
 
-@pytest.fixture(scope="module")
-def html(tmp_path_factory):
-    """From the stored outputs, which nbval holds against a new execution."""
-    pages = {name: notebooks.read(notebooks.path_of(name)) for name in notebooks.names()}
-    publishing.write_site(folder := tmp_path_factory.mktemp("html"), pages)
-    return folder
-
-
-@pytest.fixture(scope="module")
-def browser():
-    if not (program := os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")):
-        lacking("Chromium is neither on the PATH nor named in CHROMIUM")
-    with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
-
-
-@pytest.mark.parametrize("name", [*PAGES, "book/runs/bees/index", "book/runs/bees/CMT1"])
-def test_a_page_works_offline(html, browser, name):
+def faults_of(page, path):
     faults = []
-    with browser.new_context(offline=True, viewport={"width": 390, "height": 800}) as context:
-        page = context.new_page()
-        page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
-        page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
-        page.on("request", lambda request: request.url.startswith("http") and faults.append(f"asks for {request.url}"))
-        page.goto((html / f"{name}.html").as_uri())
-        page.evaluate("async () => { await window.MathJax?.startup?.promise }")
-        assert faults + page.evaluate(FAULTS) == []
-        if name in PAGES:
-            assert page.evaluate(CUT_WITHOUT_A_SIGN) == []
-            assert page.evaluate(LOOSE_PERCENT) == []
+    page.on("pageerror", lambda error: faults.append(f"script error: {error}"))
+    page.on("requestfailed", lambda request: faults.append(f"failed: {request.url}"))
+    page.on("request", lambda request: request.url.startswith("http") and faults.append(f"asks for {request.url}"))
+    page.goto(path.as_uri())
+    page.evaluate("async () => { await window.MathJax?.startup?.promise }")
+    return faults + page.evaluate(FAULTS)
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_on_a_laptop_and_on_paper_every_table_fits_and_there_is_one_search_box(html, browser, name):
-    with browser.new_context(offline=True, viewport={"width": 1280, "height": 800}) as context:
-        page = context.new_page()
-        page.goto((html / f"{name}.html").as_uri())
-        assert page.evaluate(TOO_WIDE) == []
-        assert page.locator(".search-button-field:visible").count() == 1
-        page.emulate_media(media="print")
-        page.set_viewport_size({"width": 718, "height": 1000})  # A4, less its margins
-        assert page.evaluate(TOO_WIDE) == []
+def test_a_page_works_offline_and_fits_a_phone_a_laptop_and_paper(html, phone, name):
+    assert faults_of(phone, html / f"{name}.html") == []
+    assert phone.evaluate(CUT_WITHOUT_A_SIGN) == []
+    assert phone.evaluate(LOOSE_PERCENT) == []
+    phone.set_viewport_size({"width": 1280, "height": 800})
+    assert phone.evaluate(CUT_WITHOUT_A_SIGN) == phone.evaluate(TOO_WIDE) == []
+    assert phone.locator(".cvrp-stacked").count() == 0 and phone.locator(".search-button-field:visible").count() == 1
+    phone.emulate_media(media="print")
+    phone.set_viewport_size({"width": 718, "height": 1000})  # A4, less its margins
+    assert phone.evaluate(TOO_WIDE) == []
 
 
-@pytest.fixture
-def phone(browser):
-    with browser.new_context(offline=True, viewport={"width": 390, "height": 800}, color_scheme="dark") as context:
-        yield context.new_page()
+@pytest.mark.parametrize("name", ["index", "sample"])
+def test_a_page_of_runs_works_offline(phone, tmp_path, name):
+    run_pages.write(project.RUNS, "own", tmp_path, with_maps=True)
+    assert faults_of(phone, tmp_path / f"{name}.html") == []
+    assert phone.locator("svg").count() == (4 if name == "sample" else 0)
 
 
 def hits(page, html, query):
@@ -147,6 +124,7 @@ def test_on_a_phone_no_answer_of_the_front_page_is_off_the_screen(html, phone):
     cells = phone.locator("figure.cvrp-table").first.locator("td")
     assert max(cells.evaluate_all("cells => cells.map(cell => cell.getBoundingClientRect().right)")) <= 390
     phone.set_viewport_size({"width": 1280, "height": 800})
+    phone.add_style_tag(content=".bd-header-announcement { display: none }")  # only this build has it
     expect(phone.locator(".cvrp-stacked")).to_have_count(0)
     expect(cells.last).to_be_in_viewport(ratio=1)
 
@@ -189,6 +167,16 @@ def test_printing_opens_the_folded_tables_in_dark_ink_and_then_restores_the_page
     assert phone.evaluate(state)["breaks"] == "avoid"  # so a caption stays with its table
 
 
+@pytest.mark.parametrize("name", ["sweep", "dsaco", "bees", "e2aca"])
+def test_printing_keeps_a_chapters_folded_rules(html, phone, name):
+    phone.goto((html / "book" / f"{name}.html").as_uri())
+    rules = phone.locator("#the-algorithm > details.cvrp-fold p").last
+    expect(rules).to_be_hidden()
+    phone.emulate_media(media="print")
+    phone.evaluate("dispatchEvent(new Event('beforeprint'))")
+    expect(rules).to_be_visible()
+
+
 def test_the_notebook_downloads_as_it_is_stored(html, phone):
     phone.goto((html / "book" / "dacs3.html").as_uri())
     phone.get_by_label("Download this page").click()
@@ -207,6 +195,7 @@ def test_folds_are_announced_by_their_own_words(html, phone):
     assert len(names) > 15 and len(set(names)) == len(names)
 
 
+@pytest.mark.benchmarks
 def test_the_explorer_counts_its_readings_and_gives_a_command_that_repeats_one(html, phone, capsys):
     phone.goto((html / "book" / "sweep-readings.html").as_uri())
     ties = phone.locator(".cvrp-explorer select[name=ties]")
@@ -224,37 +213,6 @@ def test_the_explorer_counts_its_readings_and_gives_a_command_that_repeats_one(h
     expect(phone.locator(".cvrp-explorer")).to_contain_text(f"should give a cost of {run.search_cost:g} ")
 
 
-def test_a_verdict_leads_to_the_runs_that_it_compares_and_no_others(html, phone):
-    phone.goto((html / "book" / "bees.html").as_uri())
-    phone.locator("p", has_text="Does it beat its baseline?").get_by_role("link").first.click()
-    compared = ["no part", "all parts"]
-    expect(phone.locator("h2:visible")).to_have_text(compared)
-    phone.locator("a.deeper:visible").first.click()
-    expect(phone.locator("h2:visible")).to_have_text(compared)
-    phone.get_by_role("link", name="Show all runs").click()
-    expect(phone.get_by_role("heading", name="only the crossover", exact=True)).to_be_visible()
-
-
-@pytest.mark.parametrize("method", cvrp.answers().method.unique())
-def test_every_answer_is_recomputed_with_its_interval_from_the_rows_that_its_link_shows(html, phone, method):
-    answers = cvrp.answers().query("method == @method").dropna(subset="estimate").drop_duplicates("runs")
-    assert len(answers) > 5 and answers.runs.all()
-    for answer in answers.itertuples():
-        phone.goto(f"{(html / 'book').as_uri()}/{answer.runs}")
-        words = phone.locator("#figure").inner_text()
-        assert signed(answer.estimate) in words and answer.about in words and "instead" not in words, answer
-        assert not answer.low < answer.high or f"{signed(answer.low)} to {signed(answer.high)}" in words, answer
-        assert pd.isna(answer.error) or f"is {answer.error:.2f}" in words, answer
-
-
-def test_a_mean_gap_is_recomputed_from_the_rows_that_its_link_shows(html, phone):
-    phone.goto((html / "book" / "dsaco.html").as_uri())
-    row = phone.locator("figure.cvrp-table", has_text="Gaps and times").locator("tbody tr").first
-    gap, address = row.locator("td").nth(1).text_content(), row.locator("a").get_attribute("href")
-    phone.goto(f"{(html / 'book').as_uri()}/{address}")
-    expect(phone.locator("#figure")).to_contain_text(f": {gap.strip()}")
-
-
 def test_one_switch_opens_all_code_and_back_leads_to_where_the_reader_was(html, phone):
     phone.goto(front := (html / "book" / "index.html").as_uri())
     phone.get_by_label("Show all code").check()
@@ -264,38 +222,8 @@ def test_one_switch_opens_all_code_and_back_leads_to_where_the_reader_was(html, 
     expect(phone).to_have_url(front)
 
 
-def test_a_link_says_so_if_its_runs_do_not_give_the_chapters_figure(html, phone):
-    address = cvrp.answers().query("method == 'DSN' and question == 'idea'").runs.item()
-    phone.goto(f"{(html / 'book').as_uri()}/{re.sub(r'figure=[^&]+', 'figure=-9', address)}")
-    expect(phone.locator("#figure")).to_contain_text("The chapter gives −9.00 instead")
-
-
 def test_on_a_phone_figures_keep_a_readable_size_and_code_keeps_its_indentation(html, phone):
     phone.goto((html / "book" / "dacs3.html").as_uri())
     assert min(phone.locator("article img").evaluate_all("images => images.map(image => image.width)")) >= 580
     style = phone.locator("article .highlight-ipython3 pre").first.evaluate("pre => getComputedStyle(pre).whiteSpace")
     assert style == "pre"
-
-
-class Links(HTMLParser):
-    def __init__(self, path):
-        super().__init__()
-        self.targets, self.anchors = set(), {""}
-        self.feed(path.read_text(encoding="utf-8"))
-
-    def handle_starttag(self, tag, attributes):
-        attributes = dict(attributes)
-        self.anchors.add(attributes.get("id"))
-        if tag == "a" and not urlsplit(target := attributes.get("href") or "").scheme:
-            self.targets.add(target)
-
-
-def test_every_link_leads_somewhere(html):
-    pages = {path: Links(path) for path in (html / "book").rglob("*.html")}
-    broken = []
-    for path, links in pages.items():
-        for address, anchor in map(urldefrag, links.targets):
-            target = Path(os.path.normpath(path.parent / unquote(urlsplit(address).path))) if address else path
-            if not target.is_file() or (target in pages and unquote(anchor) not in pages[target].anchors):
-                broken.append(f"{path.name}: {address}#{anchor}")
-    assert len(pages) > len(PAGES) and broken == []

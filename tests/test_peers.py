@@ -54,7 +54,7 @@ def test_a_solver_finds_the_optimum_or_refuses_by_name(name, problem):
     else:
         # By default, AILS-II may see no gain on a tiny map.
         options = {"magnify": True} if (name, problem) == ("ails-ii", "tiny distances") else {}
-        result = cvrp.solve(instance, name, seconds=1, **options)
+        result = cvrp.solve(instance, name, seconds=1 if name == "ails-ii" else 0.25, **options)
         assert result.feasible and result.cost == pytest.approx(brute_force(instance))
 
 

@@ -127,7 +127,7 @@ def row(question: str, about: str, found: Estimate | None, **more: Any) -> Row:
     cells: Row = {"question": question, "about": about, "verdict": grades.TOO_SMALL}
     if found is not None:
         cells |= {"estimate": found.estimate, "low": found.low, "high": found.high, "verdict": found.verdict}
-        cells |= {"instances": len(found.instances), "runs": address_of(found.origin, about=_title(cells, found))}
+        cells |= {"instances": len(found.instances), "runs": address_of(found, about=_title(cells, found))}
     if isinstance(found, Agreement) and not found.left_out:  # a mean over the solved instances would flatter it
         cells |= {"error": found.absolute, "limit": found.limit}
     if isinstance(found, Effect):

@@ -12,6 +12,7 @@ from typing import NoReturn
 from cvrp.cli import auditing, checking, studying
 from cvrp.cli.conventions import BAD_INPUT, INTERRUPTED
 from cvrp.cli.reading import add_instance_options
+from cvrp.collector import collect_seldom
 from cvrp.model.errors import InputError
 
 
@@ -80,6 +81,7 @@ def _is_searching() -> bool:
 
 
 def main() -> NoReturn:
+    collect_seldom()
     if hasattr(sys.stdout, "reconfigure"):
         sys.stdout.reconfigure(errors="backslashreplace")  # a stop's name may not fit the terminal's encoding
     status = run(sys.argv[1:])

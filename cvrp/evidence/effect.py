@@ -19,11 +19,11 @@ from cvrp.evidence.estimate import (
     refuse_namesakes,
     require_columns,
     run_variances,
-    samples,
+    samples_by_method,
     timed_apart,
     warn_of_pooling,
 )
-from cvrp.evidence.gaps import on_one_reference
+from cvrp.evidence.gaps import derived_values, on_one_reference
 from cvrp.model.errors import unknown
 from cvrp.model.rule import NEGLIGIBLE
 
@@ -31,6 +31,7 @@ HELPS, HURTS = "helps", "hurts"
 Side = Mapping[str, float]  # labels, with weights that add up to 1
 
 _COLUMNS = ["method", "control", "difference", "low", "high"]
+_UNITS = {"gap": "points", "best_seconds": "seconds", "best_iteration": "iterations"}  # else the column's name
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -63,7 +64,7 @@ class Effect(Estimate):
 
     def __str__(self) -> str:
         interval = f"95 % interval over {len(self.table)} {self.over}s," if self.over else "95 % interval"
-        return self._in_words(self.unit if self.of == "gap" else self.of.rpartition("_")[2], interval)
+        return self._in_words(_UNITS.get(self.of, self.of), interval)
 
 
 def effect(runs: pd.DataFrame, method: str, control: str, over: str | None = None, of: str = "gap") -> Effect:
@@ -94,9 +95,10 @@ def contrast(
     names, sides = [*method, *control], [*method.values(), *control.values()]
     sampled, labels = [over] if over else [], [label for side in sides for label in side]
     require_columns(runs, "method", "instance", of, "feasible", *sampled)
+    present = runs["method"].unique().tolist()
     for label in labels:
-        if len(runs) and not (runs["method"] == label).any():
-            raise unknown("method", label, runs["method"].unique())
+        if present and label not in present:
+            raise unknown("method", label, present)
     runs = runs[runs["method"].isin(labels)].reset_index(drop=True)
     refuse_namesakes(runs)
     runs = on_one_reference(runs, runs.groupby(list({"instance", *sampled})).ngroup())
@@ -124,7 +126,7 @@ def contrast(
         left_out=list(dict.fromkeys(name for part in parts.values() for name in part.left_out)),
         infeasible=sum(part.infeasible for part in parts.values()),
         table=table,
-        origin=origin_of(runs, figure=estimate, **recipe),
+        origin=origin_of(runs, figure=estimate, values=derived_values(runs, of), **recipe),
         method=names[0],
         control=names[1],
         over=over,
@@ -146,7 +148,8 @@ class _ByInstance:
 
 
 def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInstance:
-    of = {label: samples(runs[runs["method"] == label], column) for side in sides for label in side}
+    by_method = samples_by_method(runs, column)
+    of = {label: by_method[label] for side in sides for label in side}
     variances = {label: run_variances(its) for label, its in of.items()}
     tried = [name for name in next(iter(of.values())) if all(name in its for its in of.values())]
     solved = [name for name in tried if all(len(its[name].values) for its in of.values())]

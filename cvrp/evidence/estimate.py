@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any, ClassVar, NamedTuple
@@ -27,9 +28,15 @@ class Origin(NamedTuple):
 
 
 def origin_of(runs: pd.DataFrame, **recipe: Any) -> Origin:
-    labels = runs.reindex(columns=["chapter", "experiment", "method", "reading", "instance"])
-    labels = labels.astype(object).where(labels.notna(), "").astype(str)
-    return Origin(next(filter(None, labels["chapter"]), ""), labels.drop_duplicates().to_dict("records"), recipe)
+    names = ["chapter", "experiment", "method", "reading", "instance"]
+    rows = dict.fromkeys(zip(*(_values(runs, name, "") for name in names), strict=True))
+    groups = [dict(zip(names, map(str, row), strict=True)) for row in rows]
+    return Origin(next((group["chapter"] for group in groups if group["chapter"]), ""), groups, recipe)
+
+
+def _values(runs: pd.DataFrame, column: str, missing: Any) -> list[Any]:
+    """Rows from elsewhere may have no value in a column, or lack it."""
+    return runs[column].to_numpy(object, na_value=missing).tolist() if column in runs else [missing] * len(runs)
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -162,29 +169,34 @@ def timed_apart(runs: pd.DataFrame) -> bool:
 
 
 def samples(runs: pd.DataFrame, column: str) -> dict[str, Sample]:
-    """By instance. A run that stands in the table twice counts once."""
-    runs = runs.reset_index(drop=True)
-    if "id" in runs:
-        runs = runs[~runs.duplicated(["instance", "id"]) | runs["id"].isna() | runs["id"].eq("")]
-    counted = runs[column].where(_truths(runs, "feasible", missing=True)).to_numpy(float, na_value=np.nan)
-    deterministic, found = _truths(runs, "deterministic", missing=False).to_numpy(), {}
-    for instance, rows in runs.groupby(runs["instance"].to_numpy(), sort=False).indices.items():
-        values = counted[rows]
+    """By instance."""
+    return samples_by_method(runs.assign(method=""), column)[""]
+
+
+def samples_by_method(runs: pd.DataFrame, column: str) -> dict[str, dict[str, Sample]]:
+    """And then by instance. A run that stands in the table twice counts once."""
+    counted = np.where(_truths(runs, "feasible", missing=True), runs[column].to_numpy(float, na_value=np.nan), np.nan)
+    deterministic = _truths(runs, "deterministic", missing=False)
+    rows_of: dict[tuple[str, str], dict[Any, int]] = defaultdict(dict)
+    names = zip(runs["method"].tolist(), _values(runs, "instance", None), _values(runs, "id", ""), strict=True)
+    for row, (method, instance, run_id) in enumerate(names):
+        if instance is not None:
+            rows_of[method, instance].setdefault(run_id or (row,), row)
+    found: dict[str, dict[str, Sample]] = defaultdict(dict)
+    for (method, instance), by_id in rows_of.items():
+        values = counted[rows := list(by_id.values())]
         sample = Sample(np.sort(values[~np.isnan(values)]), len(rows), bool(deterministic[rows].all()))
-        found[instance] = sample._replace(deterministic=sample.deterministic and sample.constant)  # the runs know best
+        # The runs know best whether they are deterministic.
+        found[method][instance] = sample._replace(deterministic=sample.deterministic and sample.constant)
     return found
 
 
-def _truths(runs: pd.DataFrame, column: str, missing: bool) -> pd.Series:
-    """A column of true and false as people write them. Rows from elsewhere may have no value in it."""
-    if column not in runs:
-        return pd.Series(missing, runs.index)
-    if runs[column].dtype == bool:
-        return runs[column]
-    words = [str(missing if pd.isna(value) else value).strip().lower() for value in runs[column]]
+def _truths(runs: pd.DataFrame, column: str, missing: bool) -> np.ndarray:
+    """A column of true and false as people write them."""
+    words = [str(value).strip().lower() for value in _values(runs, column, missing)]
     if odd := [word for word in words if word not in _TRUTHS]:
         raise InputError(f"the column {column} must hold true or false, yes or no, or 1 or 0, not {odd[0]!r}")
-    return pd.Series([_TRUTHS[word] for word in words], runs.index, bool)
+    return np.array([_TRUTHS[word] for word in words], bool)
 
 
 def run_variances(by_instance: dict[str, Sample]) -> dict[str, Term]:

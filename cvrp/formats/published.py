@@ -13,7 +13,6 @@ from cvrp import project
 from cvrp.formats import catalogue
 from cvrp.formats.reader import read_sheets
 from cvrp.formats.spreadsheets.cells import Cell, Numbers, Row, Table, looks_numeric
-from cvrp.formats.spreadsheets.formatting import as_shown
 from cvrp.formats.spreadsheets.layout import Sheet, as_table, holds_units, only, width
 from cvrp.formats.text import blaming
 from cvrp.model.errors import InputError, some
@@ -47,7 +46,11 @@ def published(name: str | os.PathLike[str], as_printed: bool = False) -> pd.Data
     with blaming(path, "tables as CSV or .xlsx"):
         sheets = read_sheets(path)
         sheet = only(list(filter(_names_instances, sheets)) or sheets, "the table")
-        table = _table(as_shown(sheet, path) if sheet.name else sheet)
+        if sheet.name:
+            from cvrp.formats.spreadsheets.formatting import as_shown  # slow to load
+
+            sheet = as_shown(sheet, path)
+        table = _table(sheet)
         printed = pd.DataFrame(
             [row.cells for row in table.rows], [row.place for row in table.rows], table.headings, object
         )

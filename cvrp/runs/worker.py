@@ -16,6 +16,7 @@ from typing import Any
 
 import psutil
 
+from cvrp.collector import collect_seldom
 from cvrp.runs.own.calling import Answer, Call, answer_of
 from cvrp.runs.own.loading import UsersCode
 from cvrp.runs.own.opened_files import EVENTS, OpenedFiles
@@ -32,7 +33,9 @@ def start(parent: int, environment: dict[str, str], cores: Any, code: UsersCode 
     if cores is not None and hasattr(os, "sched_setaffinity"):
         os.sched_setaffinity(0, {cores.get()})  # a timed run gets one core, however many threads its solver starts
     _end_with(parent)
-    if code is not None:
+    if code is None:
+        collect_seldom()
+    else:
         _serve(code)
 
 

@@ -8,7 +8,6 @@ from matplotlib.figure import Figure
 
 from cvrp.model.rule import NEGLIGIBLE
 from cvrp.show.charts import shade
-from cvrp.show.links import address_of
 from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend, marker
 from cvrp.show.tables import Table, table
 
@@ -45,8 +44,7 @@ def shares(found: Any) -> Table:
     caption = f"The change in gap {result.where}, with intervals over the instances."
     if failed := (~result.runs["feasible"]).sum():
         caption += f" It leaves out {failed} of {len(result.runs)} runs, which found no feasible solution."
-    links = {name: address_of(one.origin, about=name) for name, one in result.rows.items()}
-    return table(pd.DataFrame.from_dict(rows, "index").rename_axis(""), caption, result.runs, links=links)
+    return table(pd.DataFrame.from_dict(rows, "index").rename_axis(""), caption, result.runs, links=result.rows)
 
 
 def checks(rows: pd.DataFrame) -> Table:

@@ -20,19 +20,43 @@ def slug(name: str) -> str:
     return f"{safe}-{hashlib.sha256(name.encode()).hexdigest()[:6]}".lstrip("-")
 
 
-def address_of(*origins: Any, about: str = "") -> str:
-    """The page of runs, narrowed to those that some estimates stand on. Empty if they came from no chapter.
+def address_of(source: Any, about: str = "") -> str:
+    """The page of runs that computes an estimate again, or a list of them, or else the mean of some runs.
 
-    From a single estimate's recipe, that page computes it again.
+    It is empty if they came from no chapter. Text is an address already.
     """
-    if not origins or not origins[0].chapter:
+    if isinstance(source, str):
+        return source
+    origins = [_origin(one) for one in (source if isinstance(source, list) else [source])]
+    if not origins or not origins[0][0]:
         return ""
-    runs = pd.DataFrame([group for origin in origins for group in origin.groups])
+    page = f"runs/{origins[0][0]}/index.html"
+    figures = [_query(groups, about=about, **recipe) for _, groups, recipe in origins]
+    if len(origins) == 1 and not origins[0][2].get("values"):
+        return f"{page}?{figures[0]}"
+    # Servers refuse a long query, but are never sent what follows the #.
+    every = _query([group for _, groups, _ in origins for group in groups])
+    return f"{page}?{every}#{urlencode({'part': figures}, doseq=True, safe=',:')}"
+
+
+def _origin(source: Any) -> tuple[str, list[dict[str, str]], dict[str, Any]]:
+    """As `evidence.estimate.Origin`."""
+    if not isinstance(source, pd.DataFrame):
+        return getattr(source, "origin", source)
+    if source.empty or "chapter" not in source:
+        return "", [], {}
+    groups = source[["experiment", "method", "reading", "instance"]].drop_duplicates().to_dict("records")
+    values = dict(zip(source["id"], source["value"], strict=True)) if "value" in source else {}
+    return source["chapter"].iloc[0], groups, {"values": values}
+
+
+def _query(groups: list[dict[str, str]], **recipe: Any) -> str:
+    runs = pd.DataFrame(groups)
     query = {"only": _slugs(runs["method"]), "readings": _slugs(runs["reading"]), "from": _groups(runs)}
-    query |= {"instances": _slugs(runs["instance"]), "about": about}
-    for name, value in origins[0].recipe.items() if len(origins) == 1 else ():
-        query[name] = _figure(value) if name == "figure" else _weights(value) if name == "sides" else _listed(value)
-    return f"runs/{origins[0].chapter}/index.html?{urlencode({k: v for k, v in query.items() if v}, safe=',')}"
+    query["instances"] = _slugs(runs["instance"])
+    written: dict[str, Any] = {"figure": _figure, "sides": _weights, "values": _values}
+    query |= {name: written.get(name, _listed)(value) for name, value in recipe.items()}
+    return urlencode({name: value for name, value in query.items() if value}, safe=",:")
 
 
 def shown_at(address: str, labels: list[Any]) -> list[Any]:
@@ -66,6 +90,10 @@ def _weights(sides: list[dict[str, float]]) -> str:
     """Each method's weight in the difference."""
     signed = [(label, sign * side[label]) for sign, side in zip((1, -1), sides, strict=True) for label in side]
     return ",".join(f"{slug(label)}.{weight:.8g}" for label, weight in signed)
+
+
+def _values(by_id: dict[str, float]) -> str:
+    return ",".join(f"{run[:8]}:{round(value, 5):.12g}" for run, value in by_id.items())
 
 
 def _listed(value: Any) -> str:

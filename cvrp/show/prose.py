@@ -9,6 +9,8 @@ from dataclasses import dataclass
 from numbers import Real
 from typing import Any
 
+from cvrp.show.links import address_of
+
 _HARMLESS = r"(?<=\w)[-,]|(?<=\d)\.(?=\d)|[%()]|\+(?=\d)|(?<=\w)\.(?= |$)"
 
 
@@ -29,8 +31,9 @@ def literal(words: str) -> str:
     return re.sub(punctuation, lambda match: match[1] or f"\\{match[2]}", " ".join(words.split()))
 
 
-def link(words: str, address: str) -> Text:
-    """A value for `text`: these words as a link, such as a number and the address of its `runs` in `cvrp.answers`."""
+def link(words: str, source: Any) -> Text:
+    """A value for `text`: these words as a link. It leads where one of a `table`'s `links` would."""
+    address = address_of(source)
     return Text(f'<a href="{html.escape(address)}">{literal(words)}</a>' if address else literal(words))
 
 

@@ -36,9 +36,7 @@ def estimates(
     frame = pd.DataFrame(list(rows.values()), list(rows)).rename_axis(heading)
     if "interval over" in frame:
         frame["interval over"] = frame["interval over"].fillna("seeds")
-    if runs is not None:
-        frame.attrs["origins"] = {label: [one.origin] for label, one in found.items()}
-    return table(frame, caption, runs)
+    return table(frame, caption, runs, links=None if runs is None else found)
 
 
 def by_instance(
@@ -90,4 +88,4 @@ def overview(runs: pd.DataFrame, caption: str) -> Table:
         frame = frame.drop(columns="infeasible")
     if len(gaps) < (count := runs["instance"].nunique()):
         caption += f" The means cover the {len(gaps)} of {count} instances that these rows all solved."
-    return table(frame, caption, runs)
+    return table(frame, caption, runs, links=dict(list(shared.groupby("method"))))

@@ -35,6 +35,10 @@ def _tag(name: str, kind: str, content: str) -> str:
     return f"<{name}{attribute}>{content}</{name}>"
 
 
+def _linked(content: str, address: str | None) -> str:
+    return f'<a href="{html.escape(address)}">{content}</a>' if content and address else content
+
+
 def _inert(cell: str) -> str:
     """Spreadsheets run a cell that starts like a formula; an apostrophe keeps it text."""
     is_number = re.fullmatch(r"[-+]?[\d.]+", cell)
@@ -63,7 +67,7 @@ class Table:
     caption: str
     frame: pd.DataFrame
     decimals: int | Mapping[str, int]
-    links: Mapping[str, str]  # by row; "" is for the table as a whole
+    links: Mapping[Any, str]  # by row, or by row and column; "" is for the table as a whole
     bold: frozenset[tuple[int, int]] = frozenset()  # rows and columns of `_cells`
 
     def _cells(self) -> list[list[str]]:
@@ -111,13 +115,12 @@ class Table:
         return f"{groups}<tr>{''.join(_tag('th', kind, html.escape(name)) for name, kind in names)}</tr>"
 
     def _row(self, row: int, cells: list[str], kinds: list[str]) -> str:
-        title = html.escape(cells[0])
-        if cells[0] and (target := self.links.get(cells[0])):
-            title = f'<a href="{html.escape(target)}">{title}</a>'
+        title = _linked(html.escape(cells[0]), self.links.get(cells[0]) if cells[0] else None)
         values = ""
-        for at, column in enumerate(self.frame.columns.get_level_values(-1), start=1):
+        for at, column in enumerate(self.frame.columns, start=1):
             text = _tag("b", "", _typeset(cells[at])) if (row, at) in self.bold else _typeset(cells[at])
-            values += _tag("td", f"{_tone(cells[at], column)} {kinds[at]}".strip(), text)
+            tone = _tone(cells[at], column[-1] if isinstance(column, tuple) else column)
+            values += _tag("td", f"{tone} {kinds[at]}".strip(), _linked(text, self.links.get((cells[0], column))))
         return f"<tr>{_tag('th', kinds[0], title)}{values}</tr>"
 
     def _repr_html_(self) -> str:
@@ -125,7 +128,7 @@ class Table:
         kinds = self._kinds(rows)
         body = "\n".join(self._row(row, cells, kinds) for row, cells in enumerate(rows))
         file_name = re.sub(r"\W+", "-", self.caption.lower(), flags=re.ASCII)[:50].strip("-") + ".csv"
-        runs = f' · <a href="{html.escape(self.links[""])}">runs</a>' if "" in self.links else ""
+        runs = " · " + _linked("runs", self.links[""]) if "" in self.links else ""
         return (
             f'<figure class="cvrp-table tex2jax_ignore mathjax_ignore"><figcaption>{html.escape(self.caption)} '
             f"<span>{download_link(self.csv(), file_name, 'CSV')}{runs}</span></figcaption>\n"
@@ -161,7 +164,7 @@ def table(
     caption: str,
     runs: pd.DataFrame | None = None,
     decimals: int | Mapping[str, int] = 2,
-    links: Mapping[str, str] | None = None,
+    links: Mapping[Any, Any] | None = None,
     bold: pd.DataFrame | None = None,
 ) -> Table:
     """A DataFrame with a caption and a CSV download. Every cell, and the caption, stay plain text.
@@ -177,14 +180,17 @@ def table(
         runs: The runs that it stands on. The caption links to them, and so does each row that is named
             after one of their instances or methods.
         decimals: For all columns, or by column.
-        links: Other addresses, by row.
+        links: Where a row leads, or a cell `(row, column)`. An agreement or effect, or a list of them, leads to a page
+            that computes it again. Runs lead to their mean gap, or to their mean `value` if they have that column.
+            Text is an address.
         bold: True for the cells to set in bold, in HTML and LaTeX. It may leave out rows and columns.
             `frame.eq(frame.min(axis=1), axis=0)` marks the least of each row.
     """
     frame = frame.to_frame() if isinstance(frame, pd.Series) else frame
-    sources = {row: address_of(*origins, about=str(row)) for row, origins in frame.attrs.get("origins", {}).items()}
+    sources = frame.attrs.get("origins", {}) | dict(links or {})
+    addresses = {place: address_of(source, about=_title(place)) for place, source in sources.items()}
     chosen = frozenset() if bold is None else _places(pd.DataFrame(bold), frame)
-    return Table(caption, frame, decimals, links_to(runs) | sources | dict(links or {}), chosen)
+    return Table(caption, frame, decimals, links_to(runs) | addresses, chosen)
 
 
 def _places(bold: pd.DataFrame, frame: pd.DataFrame) -> frozenset[tuple[int, int]]:

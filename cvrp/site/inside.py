@@ -1,7 +1,6 @@
 """What is done inside a page's kernel, before its first cell and after its last."""
 
 import atexit
-import gc
 import json
 import logging
 import os
@@ -12,12 +11,13 @@ from pathlib import Path
 from typing import Any
 
 from cvrp.chapter import notebooks
+from cvrp.collector import collect_seldom
 from cvrp.runs.labels import labels_path, labels_text
 from cvrp.runs.ledger import Ledger, Mode, session
 
 
 def begin(name: str, path: str, where: dict[str, Any], mode: str) -> None:
-    gc.set_threshold(100_000)  # Python's frequent collections take a fifth of the time of imports
+    collect_seldom()
     atexit.register(_shut_down_quietly)
     sys.stdin, sys.stderr = sys.__stdin__, sys.__stderr__  # the terminal's, for progress and questions
     session.mode, session.page, session.ledger = Mode[mode], Path(path), Ledger(name, **where)

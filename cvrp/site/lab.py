@@ -17,7 +17,7 @@ from cvrp.chapter import notebooks
 from cvrp.model.errors import InputError
 from cvrp.site import lab_links
 
-_ANSWERS = "The answers are computed near the end of this notebook. To change a value, edit the first code cell."
+_ANSWERS = "The answers are computed further down in this notebook. To change a value, edit the first code cell."
 _BOOKS = "*About the book's own results, whatever you have changed:*\n\n"
 
 

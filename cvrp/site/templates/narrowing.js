@@ -1,10 +1,10 @@
 // A link from a verdict names the methods, readings, experiments and instances that it compares.
 const asked = new URLSearchParams(location.search);
-const listed = (name) => asked.get(name)?.split(",");
+const listed = (query, name) => query.get(name)?.split(",");
 const narrowing = ["only", "readings", "from", "instances"].filter((name) => asked.has(name));
-const fits = (element) =>
-  narrowing.every((name) => !(name in element.dataset) || listed(name).includes(element.dataset[name]));
-const wanted = [...document.querySelectorAll("section")].filter(fits);
+const fits = (element, query = asked) =>
+  narrowing.every((name) => !(name in element.dataset) || !query.has(name) || listed(query, name).includes(element.dataset[name]));
+const wanted = [...document.querySelectorAll("section")].filter((section) => fits(section));
 const notice = document.getElementById("narrowed");
 if (asked.has("only") && wanted.length) {
   for (const element of document.querySelectorAll("section, [data-instances]")) element.hidden = !fits(element);
