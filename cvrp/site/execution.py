@@ -92,7 +92,7 @@ def execute(
             counted.execution_count -= 1
     if not last.outputs:
         raise InputError(f"{page.path.name} exits before its last cell")
-    return Executed(notebook, **json.loads(last.outputs[-1].text))
+    return Executed(notebook, **json.loads(last.outputs[-1].data["text/plain"]))
 
 
 def side_by_side(function: Callable[[Item], Value], items: Iterable[Item], workers: int | None) -> list[Value]:

@@ -10,6 +10,8 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+from IPython.display import publish_display_data
+
 from cvrp.chapter import notebooks
 from cvrp.collector import collect_seldom
 from cvrp.runs.labels import labels_path, labels_text
@@ -36,7 +38,7 @@ def _shut_down_quietly() -> None:
 
 
 def end(html: str | None, results: str | None, variables: Mapping[str, Any]) -> None:
-    """Write the pages of runs into `html`, and print the fields of `execution.Executed`."""
+    """Write the pages of runs into `html`, and give the fields of `execution.Executed`."""
     from cvrp.chapter.chapter import Chapter
     from cvrp.runs import pricing
     from cvrp.site import run_pages
@@ -59,4 +61,5 @@ def end(html: str | None, results: str | None, variables: Mapping[str, Any]) -> 
     for name, store in session.stores.items() if html else ():
         audited = results and Path(results) if store == ledger.store else store  # an experiment may name its own store
         run_pages.write(store, name, Path(html or "", "book", "runs", name), True, audited or None, ledger.name)
-    print(json.dumps(said))
+    # Not printed: nbclient takes minutes to search so long a line for carriage returns.
+    publish_display_data({"text/plain": json.dumps(said)})
