@@ -1,7 +1,4 @@
-"""Measures speed and memory into `data/measured/speed-*.csv`. Run it on an idle machine with two cores or more.
-
-Arguments, such as `plain start`, name the tables to renew.
-"""
+"""Measures speed and memory into `data/measured/speed-*.csv`. Run it on an idle machine with two cores or more."""
 
 import json
 import os
@@ -57,7 +54,7 @@ def colonies() -> Rows:
             for reading in ("code", "october", "paper"):
                 seconds[reading].append(cvrp.solve(instance, "aco-p", reading=reading, iterations=iterations).seconds)
         rates = {colony: iterations / min(turns) for colony, turns in seconds.items()}
-        yield {"instance": name, "processor": processor()} | rates
+        yield {"instance": name} | rates
 
 
 def plain() -> Rows:
@@ -78,7 +75,7 @@ def plain() -> Rows:
         }
         turns = [{side: _processor_seconds(run) for side, run in sides.items()} for _ in range(1 + _TURNS)]
         fastest = pd.DataFrame(turns[1:]).min()
-        yield {"algorithm": algorithm, "processor": processor()} | (1000 * fastest).to_dict()
+        yield {"algorithm": algorithm} | (1000 * fastest).to_dict()
 
 
 def _processor_seconds(run: Callable[[], object]) -> float:
@@ -160,7 +157,7 @@ def start() -> Rows:
     """The first call of a command finds in the cache only what the commands before it left there."""
     with tempfile.TemporaryDirectory() as cache:
         first, later = _command_seconds(cache, "--help"), _command_seconds(cache, "--help")
-        yield {"command": "cvrp --help", "first": first, "later": later, "processor": processor()}
+        yield {"command": "cvrp --help", "first": first, "later": later}
         for algorithm in _MAIN:
             first, later = _solve_seconds(cache, algorithm), _solve_seconds(cache, algorithm)
             yield {"command": algorithm, "first": first, "later": later}
@@ -173,8 +170,6 @@ if __name__ == "__main__":
     for name in _MAIN:  # compiling would raise the peaks too
         _apart(f"import cvrp; cvrp.solve(cvrp.read('sample'), {name!r}, iterations=2); print('{{}}')")
     for benchmark in (machine, large, colonies, plain, annealing, memory, runs, threads, start):
-        if sys.argv[1:] and benchmark.__name__ not in sys.argv[1:]:
-            continue
         table = pd.DataFrame(benchmark()).round(2)
         table.to_csv(project.MEASURED / f"speed-{benchmark.__name__}.csv", index=False, lineterminator="\n")
         print(table.to_string(index=False), end="\n\n")

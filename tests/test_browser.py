@@ -224,6 +224,8 @@ def test_one_switch_opens_all_code_and_back_leads_to_where_the_reader_was(html, 
 
 def test_on_a_phone_figures_keep_a_readable_size_and_code_keeps_its_indentation(html, phone):
     phone.goto((html / "book" / "dacs3.html").as_uri())
-    assert min(phone.locator("article img").evaluate_all("images => images.map(image => image.width)")) >= 580
+    sizes = "images => images.map(image => image.getBoundingClientRect().width / image.naturalWidth)"
+    assert min(phone.locator("article img").evaluate_all(sizes)) > 0.59
+    assert phone.locator("#the-contest .cvrp-picture").evaluate("box => box.scrollWidth <= box.clientWidth")
     style = phone.locator("article .highlight-ipython3 pre").first.evaluate("pre => getComputedStyle(pre).whiteSpace")
     assert style == "pre"

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from statistics import fmean
 
 import pandas as pd
@@ -52,6 +52,7 @@ class Effect(Estimate):
     control: str
     over: str | None = None
     of: str = "gap"
+    terms: dict[str, list[Term]] = field(default_factory=dict, repr=False)  # of the seeds' variance, by instance
 
     @property
     def tied(self) -> bool:
@@ -131,16 +132,21 @@ def contrast(
         control=names[1],
         over=over,
         of=of,
+        terms=parts[""].terms if "" in parts else {},
     )
 
 
 @dataclass(frozen=True)
 class _ByInstance:
     table: pd.DataFrame
-    half_width: float  # of the mean over its rows
+    terms: dict[str, list[Term]]
     left_out: list[str]
     infeasible: int
     extra_failures: float  # the share of the method's runs that fail, less the control's
+
+    @property
+    def half_width(self) -> float:
+        return welch(list(self.terms.values()))
 
     def summary(self) -> tuple[float, ...]:
         with_idea, without, difference = self.table[_COLUMNS[:3]].mean()
@@ -154,7 +160,7 @@ def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInsta
     tried = [name for name in next(iter(of.values())) if all(name in its for its in of.values())]
     solved = [name for name in tried if all(len(its[name].values) for its in of.values())]
 
-    rows, terms = [], []
+    rows, terms = [], {}
     for name in solved:
         here = []
         for label, weight in (pair for side in sides for pair in side.items()):
@@ -163,7 +169,7 @@ def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInsta
         with_idea, without = (sum(side[label] * of[label][name].values.mean() for label in side) for side in sides)
         difference, half = with_idea - without, half_width(here)
         rows.append((with_idea, without, difference, difference - half, difference + half))
-        terms += here
+        terms[name] = here
 
     def failures(side: Side) -> float:
         shares = [sum(side[label] * of[label][name].failed / of[label][name].runs for label in side) for name in tried]
@@ -171,11 +177,16 @@ def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInsta
 
     return _ByInstance(
         pd.DataFrame(rows, pd.Index(solved, name="instance"), _COLUMNS, dtype=float),
-        half_width(terms) / max(len(solved), 1),
+        terms,
         [name for name in tried if name not in solved],
         sum(its[name].failed for its in of.values() for name in tried),
         failures(sides[0]) - failures(sides[1]),
     )
+
+
+def welch(by_instance: list[list[Term]]) -> float:
+    """Half the 95 % interval of a mean over these instances, for the luck of the seeds."""
+    return half_width([term for terms in by_instance for term in terms]) / max(len(by_instance), 1)
 
 
 def student(differences: pd.Series) -> float:

@@ -7,6 +7,7 @@ from cvrp.show.charts import (
     draw_convergence,
     draw_grid,
     draw_intervals,
+    label_rows,
     log_scale,
     shade,
 )
@@ -35,6 +36,7 @@ __all__ = [
     "estimates",
     "explorer",
     "figure",
+    "label_rows",
     "legend",
     "link",
     "log_scale",

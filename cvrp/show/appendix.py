@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 from matplotlib.figure import Figure
 
-from cvrp.show.charts import compressed_scale
-from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend
+from cvrp.show.charts import compressed_scale, label_rows
+from cvrp.show.style import NARROW, STYLE, Picture, colour, legend
 from cvrp.show.tables import Table, table
 
 _GOLDEN = 0.618  # its multiples scatter dots evenly
@@ -30,9 +30,9 @@ def readings(sample: Any) -> Picture:
     """Each reading's error as a dot, in a row for its option of the deciding choice."""
     rows, deciding = sample.table, sample.deciding
     options = next(one.options for one in sample.choices if one.name == deciding)
-    level = rows[deciding].map(options.index) + 0.6 * (np.arange(len(rows)) * _GOLDEN % 1 - 0.5)
+    level = rows[deciding].map(options.index) + 0.45 * (np.arange(len(rows)) * _GOLDEN % 1) - 0.1
     with mpl.rc_context(STYLE):
-        drawn = Figure((WIDTH, 1.5 + 0.55 * len(options)))
+        drawn = Figure((NARROW, 1.8 + 0.7 * len(options)))
         axes = drawn.subplots()
         for index, (allowed, kind) in enumerate({True: "allowed by the text", False: "departs from it"}.items()):
             for failed, shape in {False: "os"[index], True: "x+"[index]}.items():
@@ -41,9 +41,11 @@ def readings(sample: Any) -> Picture:
                     axes.plot(rows["error"][dots], level[dots], shape, color=colour(index), label=label)
         axes.axvline(sample.limit, color="black", ls="--", linewidth=0.8, label=f"the limit of {sample.limit:.2g} %")
         compressed_scale(axes)
-        axes.set_yticks(range(len(options)), [f"{deciding} = {option}" for option in options])
-        axes.set(xlabel="error against the paper (%)", xlim=(-0.05, None), ylim=(len(options) - 0.5, -0.5))
-        legend(drawn, 2)
+        label_rows(axes, [f"{deciding} = {option}" for option in options])
+        axes.set(xlabel="error against the paper (%)", xlim=(-0.05, None))
+        legend(drawn, 1)
     medians = [f"{rows['error'][rows[deciding] == option].median():.1f} % with {option}" for option in options]
     said = ", ".join(median for median in medians if not median.startswith("nan"))
+    if not said:
+        return Picture("no reading solves any of the paper's instances", drawn)
     return Picture(f"by the choice {deciding}, the readings' median error is {said}", drawn)

@@ -1,7 +1,7 @@
 """Charts that several chapters draw. Each draws into axes of yours, so that you can change the result."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -44,13 +44,21 @@ def shade(axes: Axes, margin: float, which: str = "x") -> None:
     span(-margin, margin, color=_BAND, zorder=0)
 
 
+def label_rows(axes: Axes, names: Sequence[str]) -> None:
+    """Name the rows 0, 1, 2 and so on from the top, each above its marks. At 4.9 inches, a phone then shows both."""
+    for row, name in enumerate(names):
+        ground = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
+        axes.text(0, row - 0.22, name, transform=axes.get_yaxis_transform(), bbox=ground, in_layout=False)
+    axes.set(ylim=(max(len(names), 1) - 0.5, -0.6), yticks=[])
+    axes.spines["left"].set_visible(False)
+
+
 def draw_intervals(axes: Axes, estimates: Mapping[str, Any]) -> None:
     """A row for each labelled agreement or effect: its estimate and interval, with the rule's margin shaded."""
     for row, found in enumerate(estimates.values()):
         axes.plot([found.low, found.high], [row, row], color=colour(0), linewidth=2)
         axes.plot(found.estimate, row, "o", color=colour(0))
-    axes.set_yticks(range(len(estimates)), list(estimates))
-    axes.set_ylim(max(len(estimates), 1) - 0.5, -0.5)
+    label_rows(axes, list(estimates))
     for first in list(estimates.values())[:1]:
         shade(axes, first.margin)
         is_agreement = first.unit == "%"

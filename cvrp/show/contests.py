@@ -7,8 +7,8 @@ import pandas as pd
 from matplotlib.figure import Figure
 
 from cvrp.model.rule import NEGLIGIBLE
-from cvrp.show.charts import shade
-from cvrp.show.style import STYLE, WIDTH, Picture, colour, legend, marker
+from cvrp.show.charts import label_rows, shade
+from cvrp.show.style import NARROW, STYLE, Picture, colour, legend, marker
 from cvrp.show.tables import Table, table
 
 
@@ -16,19 +16,17 @@ def contest(found: Any) -> Picture:
     """What `Chapter.contest` gives: the lead and each part's share, on unseen instances and on the paper's."""
     names = list(found.deciding.rows)
     with mpl.rc_context(STYLE):
-        drawn = Figure((WIDTH, 1.3 + 0.6 * len(names)))
+        drawn = Figure((NARROW, 1.3 + 0.6 * len(names)))
         axes = drawn.subplots()
         for index, result in enumerate(found.results):
             places = [place + 0.2 * index for place in range(len(names))]
             effects = result.rows.values()
             axes.hlines(places, [one.low for one in effects], [one.high for one in effects], color=colour(index))
             axes.plot([one.estimate for one in effects], places, marker(index), label=result.where)
-        for place, name in enumerate(names):  # above its row, so that a phone shows the two together
-            axes.text(0.01, place - 0.2, name, transform=axes.get_yaxis_transform(), weight="bold", fontsize=9)
+        label_rows(axes, names)
         shade(axes, NEGLIGIBLE)
-        axes.set(xlabel="change in gap (points); left is better", ylim=(len(names) - 0.5, -0.55), yticks=[])
-        axes.spines["left"].set_visible(False)
-        legend(drawn)
+        axes.set_xlabel("change in gap (points); left is better")
+        legend(drawn, 1)
     said = "; ".join(f"{name}: {one}" for name, one in found.deciding.rows.items())
     return Picture(f"the change in gap {found.deciding.where}; {said}", drawn)
 
