@@ -149,6 +149,9 @@ class Answering:
             rows.append(row(LEAD, baseline, lead, paper=papers_lead, **grade._asdict()))
         grade = grades.of_effect(effect, effect_at_home, self._checks(method, IDEA_CHECK), rivals)
         rows.append(row(IDEA, idea, effect, **grade._asdict()))
+        if effect_at_home is not None:
+            rows += [row(conclusions.AT_HOME[LEAD], baseline, lead_at_home)] if baseline else []
+            rows.append(row(conclusions.AT_HOME[IDEA], idea, effect_at_home))
         rows.append({"question": conclusions.DOES, "words": does})
 
         behind = {TABLE: None if withheld else deciding.found, LEAD: lead, IDEA: effect}

@@ -8,7 +8,7 @@ import pandas as pd
 
 from cvrp import show
 from cvrp.chapter import grades
-from cvrp.chapter.conclusions import IDEA, LEAD, QUESTIONS, TABLE
+from cvrp.chapter.conclusions import AT_HOME, IDEA, LEAD, QUESTIONS, TABLE
 from cvrp.evidence.estimate import signed
 from cvrp.show.prose import Text
 
@@ -19,7 +19,11 @@ def brief(rows: pd.DataFrame, where: str, remarks: Mapping[str, Text], book: pd.
     for question, asked in QUESTIONS.items():
         answer = next(rows[rows["question"] == question].itertuples())
         sentences = [show.text("**{asked} {words}.**", asked=Text(asked), words=answer.words)]
-        sentences += [_evidence(answer, where), remarks.get(question, Text(""))]
+        sentences.append(_evidence(answer, where))
+        if answer.words == grades.AT_HOME_ONLY:
+            at_home = _points(next(rows[rows["question"] == AT_HOME[question]].itertuples()))
+            sentences.append(show.text("That is on unseen instances; on the paper's it is {figure}.", figure=at_home))
+        sentences.append(remarks.get(question, Text("")))
         if book is not None:
             theirs = book["words"][book["question"] == question]
             sentences += [show.text("*The book's answer: {words}.*", words=words) for words in theirs]
@@ -38,14 +42,15 @@ def _evidence(answer: Any, where: str) -> Text:
     if answer.question == TABLE or math.isnan(answer.estimate):
         return Text("")
     templates = {
-        LEAD: "Against {row.about}{where}, the gap to the best known costs changes by {figure}{interval}.",
-        IDEA: "The change in gap that is due to {row.about} is {figure}{interval}.",
+        LEAD: "Against {row.about}{where}, the gap to the best known costs changes by {figure}.",
+        IDEA: "The change in gap that is due to {row.about} is {figure}.",
     }
-    figure = show.link(f"{signed(answer.estimate)} points", answer.runs)
     where_text = show.text(", {where}", where=where) if where else Text("")
-    return show.text(
-        templates[answer.question], row=answer, where=where_text, figure=figure, interval=_interval(answer)
-    )
+    return show.text(templates[answer.question], row=answer, where=where_text, figure=_points(answer))
+
+
+def _points(row: Any) -> Text:
+    return Text(show.link(f"{signed(row.estimate)} points", row.runs).markdown + _interval(row).markdown)
 
 
 def _interval(row: Any) -> Text:

@@ -28,6 +28,7 @@ READINGS = {
 }
 CLOSEST, SHARE, LEAD_CHECK, IDEA_CHECK = "closest reading", "share", "lead check", "detail"
 DOES = "what it does"
+AT_HOME = {LEAD: "lead at home", IDEA: "idea at home"}  # on the page's own instances, if others decide the grade
 _MARKS = {grades.YES: "●", grades.PARTLY: "◐", grades.NO: "○", grades.NOT_SHOWN: "?", "": "–"}
 
 _ESTIMATES = ["chapter", "method", "question", "about", "fitted", "estimate", "low", "high", "verdict"]
@@ -53,8 +54,10 @@ def answers(store: str | os.PathLike[str] | None = None) -> pd.DataFrame:
     """All that the papers' pages conclude, a row each, in the book's order.
 
     The rows whose `question` is `from the text`, `lead` or `idea` are the three answers. `grade` is `Yes`, `Partly`,
-    `No` or `Not shown`, and `words` adds its clause. The other rows are the readings, each part's `share` and the
-    checks. Beside the columns of `conclusions`, a row may have a reading's `error` and its `limit`, the `paper`'s own
+    `No` or `Not shown`, and `words` adds its clause. The other rows are the readings, each part's `share`, the
+    lead and the idea `at home`, on the paper's instances, and the checks.
+
+    Beside the columns of `conclusions`, a row may have a reading's `error` and its `limit`, the `paper`'s own
     figure, and the number of instances that the method `won`.
 
     Args:
@@ -138,7 +141,7 @@ def row(question: str, about: str, found: Estimate | None, **more: Any) -> Row:
 def _title(cells: Row, found: Estimate) -> str:
     if isinstance(found, Agreement):
         return f"the paper's table, with {cells['about'] or 'the literal reading'}"
-    starts = {LEAD: "the lead over", LEAD_CHECK: "the lead,", IDEA_CHECK: "the idea,"}
+    starts = {LEAD: "the lead over", AT_HOME[LEAD]: "the lead over", LEAD_CHECK: "the lead,", IDEA_CHECK: "the idea,"}
     return f"{starts.get(cells['question'], 'the share of')} {cells['about']}"
 
 

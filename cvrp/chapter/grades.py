@@ -10,9 +10,10 @@ from cvrp.evidence.estimate import NO_DATA, OTHER_PROCESSOR, TOO_FEW_RUNS, UNDEC
 YES, PARTLY, NO, NOT_SHOWN = "Yes", "Partly", "No", "Not shown"
 AS_PRINTED, WITH_ADDITIONS, AGAINST_TEXT = "as printed", "only with our additions", "only against its text"
 NOT_AT_ALL, NO_BASELINE, TOO_SMALL = "not at all", "no baseline", "too small to tell"
+AT_HOME_ONLY = f"{PARTLY}, on the paper's instances only"
 
 _OF_VERDICT = {HELPS: YES, HURTS: NO, "negligible": NO, UNDECIDED: NOT_SHOWN}
-_IN_A_CHECK = {HELPS: "it helps", HURTS: "it loses", "negligible": "it gains nothing", UNDECIDED: "undecided"}
+_IN_A_CHECK = {HELPS: "it gains", HURTS: "it loses", "negligible": "it gains nothing", UNDECIDED: "undecided"}
 _UNGRADED = {
     NO_BASELINE: "The paper runs no baseline",
     TOO_FEW_RUNS: "There are too few runs to tell",
@@ -71,10 +72,11 @@ def of_effect(
     if grade == YES and largest:
         return Grade(PARTLY, f"{PARTLY}, but more comes from {largest}", verdict)
     if grade != YES and at_home is not None and at_home.verdict == HELPS:
-        return Grade(PARTLY, f"{PARTLY}, on the paper's instances only", verdict)
+        return Grade(PARTLY, AT_HOME_ONLY, verdict)
     for about, its in checks.items():
         if _OF_VERDICT.get(its, grade) != grade:
             return Grade(grade, f"{grade}, but {_IN_A_CHECK[its]} {about}", verdict)
-    if largest and rivals and rivals[largest].verdict == HELPS:
+    is_gain = sum(one.estimate for one in [found, *(rivals or {}).values()]) < 0
+    if is_gain and largest and rivals and rivals[largest].verdict == HELPS:
         return Grade(grade, f"{grade}; the gain comes from {largest}", verdict)
     return Grade(grade, grade, verdict)

@@ -32,17 +32,23 @@ def contest(found: Any) -> Picture:
 
 
 def shares(found: Any) -> Table:
-    """The same as numbers, with each part's gain when it is added first and when it is added last."""
+    """The same as numbers, with each part's gain when it is added first, added last, and on the paper's instances."""
     result, rows = found.deciding, {}
     first, last = found.parts.first(result.runs), found.parts.last(result.runs)
     for name, one in result.rows.items():
         rows[name] = {"points": one.estimate, "95 % interval": one.interval, "verdict": one.verdict}
         if name in first:
             rows[name] |= {"added first": first[name].estimate, "added last": last[name].estimate}
+    links: dict[Any, Any] = dict(result.rows)
+    for at_home in found.results[1:]:
+        for name, one in at_home.rows.items():
+            rows[name][at_home.where] = one.estimate
+            links[name, at_home.where] = one
     caption = f"The change in gap {result.where}, with intervals over the instances."
     if failed := (~result.runs["feasible"]).sum():
         caption += f" It leaves out {failed} of {len(result.runs)} runs, which found no feasible solution."
-    return table(pd.DataFrame.from_dict(rows, "index").rename_axis(""), caption, result.runs, links=result.rows)
+    frame = pd.DataFrame.from_dict(rows, "index")[list(rows[found.parts.names[0]])]  # a part has every column
+    return table(frame.rename_axis(""), caption, result.runs, links=links)
 
 
 def checks(rows: pd.DataFrame) -> Table:
