@@ -9,10 +9,12 @@ from pathlib import Path
 import pytest
 
 from cvrp.algorithms import code
+from cvrp.collector import collect_seldom
 from cvrp.formats import catalogue
 from cvrp.runs import instances
 
 os.environ["CVRP_QUIET"] = "1"  # the notice of compilation is no part of a notebook's output
+collect_seldom()
 
 
 @cache

@@ -3,6 +3,7 @@ import importlib.util
 import itertools
 import math
 import os
+import shutil
 import signal
 import subprocess
 import sys
@@ -31,6 +32,13 @@ COMMAND = [sys.executable, "-m", "cvrp"]
 def lacking(reason):
     """Skip, except in CI, where everything must be at hand."""
     (pytest.fail if os.environ.get("CI") else pytest.skip)(reason)
+
+
+def chromium():
+    """The headless shell opens a page in half the time of the whole browser."""
+    names = [os.environ.get("CHROMIUM", ""), "chromium-headless-shell", "chromium", "google-chrome"]
+    found = next(filter(None, map(shutil.which, names)), None)
+    return found or lacking("Chromium is neither on the PATH nor named in CHROMIUM")
 
 
 def public_file(name, folder="."):

@@ -1,7 +1,6 @@
 """The package from a wheel, the book that it builds, and a browser. Each is made once, for all files that use it."""
 
 import os
-import shutil
 import socket
 import subprocess
 import sys
@@ -9,7 +8,7 @@ import sysconfig
 import venv
 
 import pytest
-from helpers import ROOT, lacking
+from helpers import ROOT, chromium
 from playwright.sync_api import sync_playwright
 
 in_one_process = pytest.mark.xdist_group("installed")
@@ -58,10 +57,8 @@ def html(home, tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def browser():
-    if not (program := os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")):
-        lacking("Chromium is neither on the PATH nor named in CHROMIUM")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program)
+        yield playwright.chromium.launch(executable_path=chromium())
 
 
 @pytest.fixture

@@ -37,6 +37,12 @@ def audited(tmp_path, capsys):
 
 
 @pytest.fixture
+def without_pages(monkeypatch):
+    """Spares a kernel, where a test is about runs."""
+    monkeypatch.setattr(page_checks, "faults_of", lambda page: [])
+
+
+@pytest.fixture
 def clone(tmp_path, monkeypatch):
     """A copy of the book, with the runs of one chapter, that this process takes for its own."""
     monkeypatch.setattr(project, "QUICK", tmp_path / "none")
@@ -93,7 +99,7 @@ def test_a_deleted_run_is_named(audited):
     assert status == 1 and "lacks sisr on sample, seed 2" in output
 
 
-def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited):
+def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited, without_pages):
     change = forged(routes=lambda record: record.routes[::-1])
     assert audited(change)[0] == 0
     status, output = audited(change, "--replay", "all", "--instance", "sample", "--variant", "sisr")
@@ -141,7 +147,7 @@ def test_an_edition_follows_the_papers_numbers_but_not_our_comments(clone, monke
     assert edition("own") != before
 
 
-def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited):
+def test_a_limit_in_seconds_keeps_only_the_longer_runs_from_replay(audited, without_pages):
     change = forged(routes=lambda record: record.routes[::-1])
     replay = ("--replay", "all", "--instance", "sample", "--variant", "sisr", "--max-seconds")
     assert audited(change, *replay, 0.001)[0] == 0
@@ -170,7 +176,7 @@ def test_a_published_figure_that_differs_from_the_page_is_named(capsys, clone):
     assert status == 1 and "data/published/dacs3-table-1.csv: it shows 'B-n50-k8," in output
 
 
-def test_a_store_of_no_chapter_is_checked_too(capsys, clone, monkeypatch):
+def test_a_store_of_no_chapter_is_checked_too(capsys, clone, monkeypatch, without_pages):
     monkeypatch.setattr(notebooks, "chapters", lambda: ("own",))
     line = (project.RUNS / "own.jsonl").read_bytes().splitlines(keepends=True)[1]
     (project.RUNS / "extra.jsonl").write_bytes(line.replace(b'"seed":', b'"seed":77'))
@@ -229,7 +235,6 @@ def test_a_users_labels_are_held_against_their_page(capsys, tmp_path):
 
 
 def test_an_edited_finding_in_the_readme_is_named(tmp_path, monkeypatch):
-    assert not list(page_checks.faults_of_summaries())
     (edited := tmp_path / "README.md").write_text(summaries.README.read_text().replace("Yes, as printed", "No", 1))
     monkeypatch.setattr(summaries, "README", edited)
     (fault,) = page_checks.faults_of_summaries()

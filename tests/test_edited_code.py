@@ -138,7 +138,7 @@ def test_an_edited_default_is_compared_with_the_books(edited_dsn, monkeypatch, t
         chapter.plan("main", {"DSN": "dsn"}, chapter.instances, 2, 1)
         runs = chapter.run()["main"]
     books = cvrp.load_runs("own").query("algorithm == 'dsn' and seed <= 2")
-    change = 100 * (runs.cost.mean() - books.cost.mean()) / runs.cost.min()
+    change = 100 * (runs.cost.mean() - books.cost.mean()) / min(runs.cost.min(), books.cost.min())
     assert change and f"DSN, in “main”: {signed(change)} points" in chapter.summary()
 
 

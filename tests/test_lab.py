@@ -3,7 +3,6 @@
 import os
 import re
 import shlex
-import shutil
 import signal
 import socket
 import subprocess
@@ -12,7 +11,7 @@ from importlib.util import find_spec
 
 import nbformat
 import pytest
-from helpers import COMMAND, call, heed_ctrl_c, lacking, wait_until
+from helpers import COMMAND, call, chromium, heed_ctrl_c, lacking, wait_until
 from playwright.sync_api import expect, sync_playwright
 
 from cvrp.chapter import notebooks
@@ -58,9 +57,9 @@ def test_copies_are_readable_and_never_overwritten(tmp_path):
 
 @pytest.mark.benchmarks
 def test_a_changed_setting_leads_from_its_verdict_to_the_users_own_runs(tmp_path, capsys):
-    program = os.environ.get("CHROMIUM") or shutil.which("chromium") or shutil.which("google-chrome")
-    if not (program and find_spec("jupyterlab")):
-        lacking("this needs Chromium and JupyterLab")
+    if not find_spec("jupyterlab"):
+        lacking("this needs JupyterLab")
+    program = chromium()
     notebook = notebooks.read(notebooks.path_of("vary"))
     notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for cell in notebook.cells:

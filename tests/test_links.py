@@ -59,8 +59,8 @@ def test_every_estimate_links_to_a_page_that_computes_it_and_its_interval(html, 
         said.setdefault(address, []).extend(FIGURE.findall(re.sub("“.*?”", "", words)))
     assert len(said) > 8 or name not in ("index", *notebooks.replications())
     for address, figures in said.items():
-        phone.goto("about:blank")  # or an address that differs only after its # would not be loaded
-        phone.goto(f"{(html / 'book').as_uri()}/{address}")
+        if phone.goto(f"{(html / 'book').as_uri()}/{address}") is None:  # it differs only after its #
+            phone.reload()
         words = " ".join(phone.locator("#figure > p").all_inner_texts())
         assert "instead" not in words and all(is_among(one, FIGURE.findall(words)) for one in figures), (figures, words)
 

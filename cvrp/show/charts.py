@@ -45,7 +45,7 @@ def shade(axes: Axes, margin: float, which: str = "x") -> None:
 
 
 def label_rows(axes: Axes, names: Sequence[str]) -> None:
-    """Name the rows 0, 1, 2 and so on from the top, each above its marks. At 4.9 inches, a phone then shows both."""
+    """Name the rows 0, 1, 2 and so on from the top, each above its marks. At 4.7 inches, a phone then shows both."""
     for row, name in enumerate(names):
         ground = {"facecolor": "white", "edgecolor": "none", "alpha": 0.8, "pad": 0.5}
         axes.text(0, row - 0.22, name, transform=axes.get_yaxis_transform(), bbox=ground, in_layout=False)

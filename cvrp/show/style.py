@@ -13,7 +13,7 @@ from matplotlib.figure import Figure
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#8C8C8C")
 MARKERS = "os^DvP*X<>h"
 WIDTH = 7.5  # inches
-NARROW = 4.9  # as much as a phone shows at once
+NARROW = 4.7  # as much as a phone shows at once
 VECTOR = "svgz"  # in a PNG output's metadata: the same figure as SVG, gzipped and in base 64
 
 STYLE: Any = {
