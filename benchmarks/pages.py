@@ -1,4 +1,4 @@
-"""The processor time of building pages, as a ratio to another checkout's: `python benchmarks/pages.py CHECKOUT`.
+"""The time of building pages, as a ratio to another checkout's: `python benchmarks/pages.py CHECKOUT`.
 
 Each checkout needs its `.venv`. Every command is run once beforehand, so that its kernels are compiled.
 """
@@ -18,16 +18,19 @@ COMMANDS = (
 )
 
 
-def processor_time(checkout: Path, command: str) -> float:
+def seconds_of(checkout: Path, command: str) -> tuple[float, float]:
+    """Of the processor, and by the clock."""
     with tempfile.TemporaryDirectory() as folder:
         before = os.times()
         subprocess.run([checkout / ".venv/bin/cvrp", *command.split()], cwd=folder, capture_output=True, check=True)
     after = os.times()
-    return after.children_user + after.children_system - before.children_user - before.children_system
+    used = after.children_user + after.children_system - before.children_user - before.children_system
+    return used, after.elapsed - before.elapsed
 
 
 if __name__ == "__main__":
     checkouts = Path(__file__).resolve().parents[1], Path(sys.argv[1]).resolve()
     for command in sys.argv[2:] or COMMANDS:
-        ours, theirs = ([processor_time(checkout, command) for _ in range(2)][-1] for checkout in checkouts)
-        print(f"cvrp {command}: {ours:.1f} s against {theirs:.1f} s, a ratio of {ours / theirs:.2f}", flush=True)
+        timed = [[seconds_of(checkout, command) for _ in range(2)][-1] for checkout in checkouts]
+        for clock, ours, theirs in zip(("processor", "clock"), *timed, strict=True):
+            print(f"cvrp {command}, {clock}: {ours:.1f} s against {theirs:.1f} s, {ours / theirs:.2f}", flush=True)

@@ -45,9 +45,9 @@ def _origin(source: Any) -> tuple[str, list[dict[str, str]], dict[str, Any]]:
         return getattr(source, "origin", source)
     if source.empty or "chapter" not in source:
         return "", [], {}
-    groups = source[["experiment", "method", "reading", "instance"]].drop_duplicates().to_dict("records")
+    labels = source.reindex(columns=["experiment", "method", "reading", "instance"]).astype(object).fillna("")
     values = dict(zip(source["id"], source["value"], strict=True)) if "value" in source else {}
-    return source["chapter"].iloc[0], groups, {"values": values}
+    return source["chapter"].iloc[0], labels.drop_duplicates().to_dict("records"), {"values": values}
 
 
 def _query(groups: list[dict[str, str]], **recipe: Any) -> str:

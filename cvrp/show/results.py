@@ -88,4 +88,5 @@ def overview(runs: pd.DataFrame, caption: str) -> Table:
         frame = frame.drop(columns="infeasible")
     if len(gaps) < (count := runs["instance"].nunique()):
         caption += f" The means cover the {len(gaps)} of {count} instances that these rows all solved."
-    return table(frame, caption, runs, links=dict(list(shared.groupby("method"))))
+    links = dict(list(shared.drop(columns="value", errors="ignore").groupby("method")))
+    return table(frame, caption, runs, links=links)
