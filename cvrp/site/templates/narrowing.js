@@ -12,7 +12,7 @@ if (asked.has("only") && wanted.length) {
   for (const element of document.querySelectorAll("#contents, .replay")) element.remove();
   const query = narrowing.map((name) => `${name}=${asked.get(name).replace(/[^\w.,-]/g, "")}`).join("&");
   notice.querySelector("pre").append(` --link='?${query}'`);
-  const names = [...new Set(wanted.map((one) => `“${one.dataset.name}”`))].join(" and ");
+  const names = new Intl.ListFormat("en-GB").format(new Set(wanted.map((one) => `“${one.dataset.name}”`)));
   notice.querySelector("b").textContent = `This page shows only the runs of ${names} that your link is about.`;
   notice.querySelector("a").href = location.pathname;
   notice.hidden = false;

@@ -97,18 +97,18 @@ function meanOf(query, cases, method) {
   const terms = runVariances(solved).map((run, at) => ({ ...run, variance: run.variance / solved[at].values.length }));
   const [what, unit] = query.has("values") ? ["value", ""] : ["gap", "\u00a0%"];
   const [name, half] = [sectionOf(method).dataset.name, halfWidth(terms) / solved.length];
-  const found = `has a mean ${what} of ${signed(figure).replace("+", "")}${unit}${interval(figure, half)}, on the ${solved.length} of these instances that it solved.`;
+  const where = tried.length === 1 ? `on ${tried[0].name}` : `on the ${solved.length} instances that it solved`;
+  const found = `has a mean ${what} of ${signed(figure).replace("+", "")}${unit}${interval(figure, half)} ${where}.`;
   const words = `“${name}” ${solved.length ? found : "solved none of these instances."}`;
   return { rows, figure, words, headings: ["best cost", `mean ${what}`], methods: [method] };
 }
 
 function showFigure(box, query, { rows, figure, words, headings, methods }) {
   add(box, "p", words);
-  if (query.has("values")) add(box, "p", "The chapter's code derives a value from each run. Below, it stands in brackets after the run's cost.");
   if (query.has("figure") && !(Math.abs(figure - query.get("figure")) < 1e-3)) {
     add(add(box, "p"), "b", `The chapter gives ${signed(Number(query.get("figure")))} instead. It uses only some of these runs; its code shows which.`);
   }
-  const isOneOfMany = !query.has("figure") && listed(query, "only").length > 2;
+  const isOneOfMany = !query.has("figure") && !query.has("values") && listed(query, "only").length > 2;
   if (isOneOfMany) return;
   const table = add(box, "table");
   const head = add(table, "tr");
@@ -139,6 +139,9 @@ if (wanted.length && asked.has("only")) {
   const box = Object.assign(add(notice, "div"), { id: "figure" });
   const about = (parts[0] ?? asked).get("about") ?? "from these runs";
   add(box, "h3", about[0].toUpperCase() + about.slice(1));
+  if (parts.some((part) => part.has("values"))) {
+    add(box, "p", "The chapter's code derives a value from each run. In the tables, it stands in brackets after the run's cost.");
+  }
   for (const query of parts.length ? parts : [asked]) {
     for (const found of figuresOf(query)) showFigure(box, query, found);
   }
