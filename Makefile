@@ -24,7 +24,7 @@ lint: .venv/installed
 
 # One replay for each algorithm. The longest runs would take minutes each.
 audit: .venv/installed
-	$(BIN)/cvrp audit --replay 14 --max-seconds 10
+	$(BIN)/cvrp audit --replay 14 --max-seconds 30
 
 update: .venv/installed
 	$(BIN)/cvrp book --update

@@ -99,7 +99,7 @@ def test_a_deleted_run_is_named(audited):
     assert status == 1 and "lacks sisr on sample, seed 2" in output
 
 
-def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited, without_pages):
+def test_only_a_replay_sees_a_forged_route_of_the_same_cost(audited):
     change = forged(routes=lambda record: record.routes[::-1])
     assert audited(change)[0] == 0
     status, output = audited(change, "--replay", "all", "--instance", "sample", "--variant", "sisr")
@@ -235,6 +235,7 @@ def test_a_users_labels_are_held_against_their_page(capsys, tmp_path):
 
 
 def test_an_edited_finding_in_the_readme_is_named(tmp_path, monkeypatch):
+    assert not list(page_checks.faults_of_summaries())
     (edited := tmp_path / "README.md").write_text(summaries.README.read_text().replace("Yes, as printed", "No", 1))
     monkeypatch.setattr(summaries, "README", edited)
     (fault,) = page_checks.faults_of_summaries()

@@ -204,7 +204,8 @@ def test_one_label_for_two_settings_is_warned_of(tmp_path):
         methods = {"new": cvrp.Method("acs", beta=beta), "old": "acs"}
         return cvrp.experiment(methods, "sample", 2, iterations=2, store=tmp_path, workers=1)
 
-    with warnings.catch_warnings(action="error", category=UserWarning):
+    with warnings.catch_warnings(action="error"):
+        warnings.simplefilter("ignore", ResourceWarning)  # of sockets that other tests left open
         cvrp.effect(pd.concat([run(3), run(3)]), "new", "old")
     pooled = pd.concat([run(3), run(4)])
     with pytest.warns(UserWarning, match="'new' pools runs of different settings on sample"):

@@ -6,6 +6,7 @@ from html.parser import HTMLParser
 from pathlib import Path
 from urllib.parse import unquote, urldefrag, urlsplit
 
+import pandas as pd
 import pytest
 from bs4 import BeautifulSoup
 from installed import in_one_process
@@ -13,6 +14,7 @@ from playwright.sync_api import expect
 
 import cvrp
 from cvrp.chapter import notebooks
+from cvrp.evidence.estimate import signed
 
 pytestmark = in_one_process
 
@@ -63,6 +65,18 @@ def test_every_estimate_links_to_a_page_that_computes_it_and_its_interval(html, 
             phone.reload()
         words = " ".join(phone.locator("#figure > p").all_inner_texts())
         assert "instead" not in words and all(is_among(one, FIGURE.findall(words)) for one in figures), (figures, words)
+
+
+@pytest.mark.parametrize("method", cvrp.answers().method.unique())
+def test_every_answer_is_recomputed_with_its_interval_from_the_rows_that_its_link_shows(html, phone, method):
+    answers = cvrp.answers().query("method == @method").dropna(subset="estimate").drop_duplicates("runs")
+    assert len(answers) > 5 and answers.runs.all()
+    for answer in answers.itertuples():
+        phone.goto(f"{(html / 'book').as_uri()}/{answer.runs}")
+        words = phone.locator("#figure").inner_text()
+        assert signed(answer.estimate) in words and answer.about in words and "instead" not in words, answer
+        assert not answer.low < answer.high or f"{signed(answer.low)} to {signed(answer.high)}" in words, answer
+        assert pd.isna(answer.error) or f"is {answer.error:.2f}" in words, answer
 
 
 def test_a_verdict_leads_to_the_runs_that_it_compares_and_no_others(html, phone):

@@ -2,6 +2,7 @@
 
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
 from helpers import evaluate
 
@@ -86,4 +87,8 @@ def test_a_page_says_why_it_cannot_give_the_effect_of_an_edit(tmp_path, monkeypa
     monkeypatch.setattr(changes, "code", SimpleNamespace(edit_of=lambda algorithm: "an edit"))
     with new_session():
         assert "The effect of the edit is not given" in (said := notice(77)) and "plain program does not follow" in said
-        assert "- e2aca: +" in notice(1).replace("\\", "")
+        said = notice(1).replace("\\", "")
+    sample = cvrp.read("sample")
+    ours = pd.Series([cvrp.solve(sample, "e2aca", seed=seed, kicks=0).cost for seed in (1, 2, 3)])
+    books = cvrp.load_runs("own").query("algorithm == 'e2aca'").cost
+    assert f"- e2aca: +{100 * (ours.mean() - books.mean()) / min(*ours, *books):.2f} points" in said

@@ -11,7 +11,8 @@ from openpyxl.cell.text import InlineFont
 import cvrp
 from cvrp.evidence.plausibility import refuse_impossible_costs
 
-pytestmark = pytest.mark.filterwarnings("error::UserWarning")
+# Sockets that other tests left open may be collected here.
+pytestmark = pytest.mark.filterwarnings("error", "ignore::ResourceWarning")
 TABLE = "instance,best,vehicles\nA-n32-k5,784.50,5\nCMT1,1524.61,\n"
 EXPECTED = pd.DataFrame(
     {"best": [784.5, 1524.61], "vehicles": [5, math.nan]}, pd.Index(["A-n32-k5", "CMT1"], name="instance")
