@@ -11,8 +11,8 @@ from importlib.util import find_spec
 
 import nbformat
 import pytest
-from helpers import COMMAND, call, chromium, heed_ctrl_c, lacking, wait_until
-from playwright.sync_api import expect, sync_playwright
+from helpers import COMMAND, call, heed_ctrl_c, lacking, wait_until
+from playwright.sync_api import expect
 
 from cvrp.chapter import notebooks
 from cvrp.site.lab import copy_chapters
@@ -56,10 +56,9 @@ def test_copies_are_readable_and_never_overwritten(tmp_path):
 
 
 @pytest.mark.benchmarks
-def test_a_changed_setting_leads_from_its_verdict_to_the_users_own_runs(tmp_path, capsys):
+def test_a_changed_setting_leads_from_its_verdict_to_the_users_own_runs(browser, tmp_path, capsys):
     if not find_spec("jupyterlab"):
         lacking("this needs JupyterLab")
-    program = chromium()
     notebook = notebooks.read(notebooks.path_of("vary"))
     notebook.cells = [cell for cell in notebook.cells if cell.cell_type == "code"]
     for cell in notebook.cells:
@@ -68,8 +67,8 @@ def test_a_changed_setting_leads_from_its_verdict_to_the_users_own_runs(tmp_path
     (tmp_path / "cvrp-chapters").mkdir()
     nbformat.write(notebook, tmp_path / "cvrp-chapters" / "vary.ipynb")
 
-    with jupyterlab(tmp_path) as address, sync_playwright() as playwright:
-        page = playwright.chromium.launch(executable_path=program).new_page(viewport={"width": 1200, "height": 3000})
+    with jupyterlab(tmp_path) as address, browser.new_context(viewport={"width": 1200, "height": 3000}) as context:
+        page = context.new_page()
         page.context.set_default_timeout(300_000)
         page.goto(f"{address}/lab/tree/cvrp-chapters/vary.ipynb?token=t")
         page.wait_for_function("window.jupyterapp?.shell.currentWidget?.sessionContext?.session?.kernel")

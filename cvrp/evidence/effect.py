@@ -150,7 +150,8 @@ class _ByInstance:
 
     def summary(self) -> tuple[float, ...]:
         with_idea, without, difference = self.table[_COLUMNS[:3]].mean()
-        return with_idea, without, difference, difference - self.half_width, difference + self.half_width
+        half = self.half_width
+        return with_idea, without, difference, difference - half, difference + half
 
 
 def _by_instance(runs: pd.DataFrame, sides: list[Side], column: str) -> _ByInstance:

@@ -44,8 +44,8 @@ def readings(sample: Any) -> Picture:
         label_rows(axes, [f"{deciding} = {option}" for option in options])
         axes.set(xlabel="error against the paper (%)", xlim=(-0.05, None))
         legend(drawn, 1)
-    medians = [f"{rows['error'][rows[deciding] == option].median():.1f} % with {option}" for option in options]
-    said = ", ".join(median for median in medians if not median.startswith("nan"))
+    medians = {option: rows["error"][rows[deciding] == option].median() for option in options}
+    said = ", ".join(f"{median:.1f} % with {option}" for option, median in medians.items() if pd.notna(median))
     if not said:
         return Picture("no reading solves any of the paper's instances", drawn)
     return Picture(f"by the choice {deciding}, the readings' median error is {said}", drawn)
